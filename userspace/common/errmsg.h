@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The shared code prints nothing. A call that fails returns a negative errno
+ * and leaves a sentence for the user in a struct errmsg.
+ */
+#ifndef RFID_COMMON_ERRMSG_H
+#define RFID_COMMON_ERRMSG_H
+
+#ifndef __printf
+#define __printf(a, b) __attribute__((__format__(__printf__, a, b)))
+#endif
+
+/**
+ * struct errmsg - why a call failed
+ * @text: one line without a newline, safe to print on a terminal
+ */
+struct errmsg {
+	char text[512];
+};
+
+/**
+ * errmsg_set() - record a failure
+ * @err: where to record it, or NULL
+ * @code: negative errno
+ * @fmt: printf format; the arguments may be untrusted, and may be @err->text
+ *
+ * Return: @code.
+ */
+__printf(3, 4) int errmsg_set(struct errmsg *err, int code, const char *fmt, ...);
+
+/**
+ * errmsg_prefix() - put a place in front of a recorded failure, as "PLACE: text"
+ * @err: the failure, or NULL
+ * @code: negative errno
+ * @fmt: printf format of the place
+ *
+ * Return: @code.
+ */
+__printf(3, 4) int errmsg_prefix(struct errmsg *err, int code, const char *fmt, ...);
+
+#endif
