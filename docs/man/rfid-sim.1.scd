@@ -1,0 +1,556 @@
+rfid-sim(1)
+
+; SPDX-License-Identifier: GPL-2.0-or-later
+
+# NAME
+
+rfid-sim - play a serial RFID reader on a pseudo-terminal or a Unix socket
+
+# SYNOPSIS
+
+*rfid-sim* _PROTOCOL_ (*--pty* _LINK_ | *--socket* _PATH_) [_OPTION_]...
+
+*rfid-sim* _PROTOCOL_ *--list-commands*
+
+*rfid-sim ctl* _PATH_ _COMMAND_...
+
+# DESCRIPTION
+
+*rfid-sim* behaves on a serial line as one of four readers does, so that
+programs and drivers can be developed without hardware. _PROTOCOL_ is
+*megaset*, *rf300*, *easyident-hf* or *easyident-lf*.
+
+It is written from the vendors' manuals and has never been compared with a
+real reader. Where a manual is silent, a setting chooses between the plausible
+readings.
+
+It prints *ready* on standard output once the line and the control socket
+exist, and runs until *quit*, SIGINT, SIGTERM or SIGHUP. The end of standard
+input does not stop it.
+
+# OPTIONS
+
+*--pty* _LINK_
+	Create a pseudo-terminal and make _LINK_ a symbolic link to it. The host
+	may close and reopen it. The speed that the host sets must be the
+	reader's.
+
+*--socket* _PATH_
+	Listen on a Unix socket, for QEMU. The host may disconnect and connect
+	again. A socket has no speed, so the reader's own is used for pacing.
+
+*--control* _PATH_
+	Take control commands on this Unix socket too, from several clients.
+
+*--baud* _N_
+	The reader's rate: 9600 by default, 115200 for the RF300. Without this
+	option an RF300 on a pseudo-terminal takes its rate from the host; with it
+	the reader does so only after a power cycle.
+
+*--address* _LIST_
+	MEGASET only: put up to 32 readers on the line, such as *1,2,5-9*. The
+	default is one reader at address 1.
+
+*--tag* [*@*_ADDRESS_*:*]_TAG_
+	Start with this tag in the field. May be repeated.
+
+*--set* [*@*_ADDRESS_*:*]_NAME_*=*_VALUE_
+	Start with this setting. May be repeated.
+
+*--seed* _N_
+	Seed for faults, junk and made-up UIDs. The default is 1.
+
+*--command-log* _FILE_
+	Append a line _PROTOCOL COMMAND_ the first time that each command of the
+	manual is received.
+
+*--list-commands*
+	Print such a line for every command of the manual, and exit.
+
+# TAGS
+
+A _TAG_ is one of:
+
+_CHIP_ [_UID_] [_OPTION_*=*_VALUE_]...
+	A new tag, with a made-up UID if none is given; or the known tag with that
+	UID. It can be one word too: *iso:E0AA000000000001,blocks=16*.
+
+_UID_
+	A known tag. Tags keep their memory while they are out of the field.
+
+*file=*_PATH_
+	A tag from a dump, in any format that *rfidctl*(1) reads. Put _CHIP_ and
+	_UID_ in front for a format that names neither.
+
+A UID is hex, most significant byte first. A reader does not see tags of a kind
+that it cannot read.
+
+[[ *Chip*
+:[ *Memory*
+:[ *Notes*
+|  sli, slix
+:  28 x 4
+:  NXP: silent on a bad command, option flag clear
+|  slix2
+:  80 x 4
+:  NXP; the last block is a counter
+|  sli-s, sli-l
+:  40 x 4, 8 x 4
+:  NXP
+|  tagit-plus
+:  64 x 4
+:  TI: option flag set
+|  tagit-standard, tagit-pro
+:  8 x 4
+:  TI; no system information, select or lock status
+|  lri2k
+:  64 x 4
+:  ST
+|  my-d
+:  248 x 4
+:  Infineon
+|  mb89r118
+:  250 x 8
+:  Fujitsu; MEGASET and easyident show half of each block
+|  iso
+:  32 x 4
+:  an unknown maker
+|  rf300-20
+:  FF00-FF13
+:  EEPROM only; the UID is 4 bytes and 4 zero bytes
+|  rf300-8k, rf300-32k, rf300-64k
+:  8189, 32765, 65277
+:  and the EEPROM
+|  em4100
+:  none
+:  a 5-byte UID
+|  em4150
+:  34 words
+:  a 4-byte UID, as have the Hitags
+|  hitag1, hitag2
+:  64, 8 words
+:  Hitag 1 words 2-15 must not be addressed
+|  hitags-32, hitags-256, hitags-2048
+:  1, 8, 64 words
+:  Hitag S
+
+Options: *fill=*_HEX_ repeats a pattern over the user memory, and *fill=random*
+fills it from the seed. ISO tags take *afi=*_HEX_, *dsfid=*_HEX_, *blocks=*_N_
+(up to 256), *block-size=*_N_ (up to 32), *sysinfo=on*|*off* and
+*option=either*|*set*|*clear*. An EM4150 takes *password=*_HEX_,
+*protection=*_HEX_ and *control=*_HEX_, four bytes each.
+
+From its low byte up, the EM4150 protection word holds the first and last word
+that read as zeros without a login, then the first and last that cannot be
+written. Bit 16 of the control word makes every write need a login. Hitag 2 and
+S obey the lock bits of their configuration word, and with its crypto bit set
+they refuse *auth* from their next visit on.
+
+# CONTROL COMMANDS
+
+Commands come one a line, on standard input or the control socket. Each is
+answered by exactly one line, *ok* [_RESULT_] or *error* _TEXT_. Numbers are
+decimal, or hex after *0x*. _HEX_ is bytes without spaces.
+
+*rfid-sim ctl* sends one command. It prints the result without the *ok*, or
+prints the error on standard error and exits with 1.
+
+On a bus, a leading *@*_ADDRESS_ chooses the reader. Without it *set*, *power*
+and *mute* act on all readers, and the others on the first. Tags, faults and
+figures belong to the line as a whole.
+
+## Tags
+
+*create* _TAG_
+	Make a tag outside the field, and give its UID. A known tag of that UID
+	is replaced.
+
+*place* _TAG_
+	Put a tag into the field, which holds up to four, and give its UID.
+
+*remove* [_UID_]
+	Take one tag, or all, out of the field.
+
+*swap* _TAG_
+	Take all out and put this one in, in the same instant. Gives its UID.
+
+*field*, *tags*
+	The UIDs in the field, and of all known tags.
+
+*forget* _UID_|*all*
+	Remove and destroy tags.
+
+*peek* _UID_ _OFFSET_ _LENGTH_, *poke* _UID_ _OFFSET_ _HEX_
+	Read and change memory, whatever protects it. Block n starts at n times
+	the block size, and RF300 tags have the Siemens addresses. Results are in
+	upper case.
+
+*lock* _UID_ (_BLOCK_ [_COUNT_] | *afi* | *dsfid*)
+	Lock blocks. Those of an RF300 tag are 0-4, in its EEPROM.
+
+*show* _UID_
+	Gives, for example, *chip=slix size=112 block-size=4 locks=2,3 afi=00
+	dsfid=00 afi-locked=off dsfid-locked=off state=ready writes=0*. No locks is
+	*locks=none*. The state is *ready*, *quiet*, *selected* or *open* (logged in
+	or authenticated), and *writes* counts changes made over the air.
+
+## The reader and the line
+
+*get* [_NAME_], *set* _NAME_*=*_VALUE_...
+	See *SETTINGS*. *get* alone gives all as _NAME_*=*_VALUE_.
+
+*eeprom* _OFFSET_ _LENGTH_, *eeprom-poke* _OFFSET_ _HEX_
+	Read and change the EEPROM of a MEGASET reader.
+
+*power on*|*off*|*cycle* [_MS_]
+	A cycle leaves the reader off for _MS_, 50 by default.
+
+*mute on*|*off*
+	Cut the wire in both directions. The reader goes on running.
+
+*inject* _HEX_, *feed* _HEX_
+	Send bytes to the host; hand bytes to the reader as if from the host.
+
+*babble random*|_HEX_|*off*
+	Fill the line with random bytes or a pattern, without end.
+
+*quit*
+	Exit.
+
+## Figures
+
+*count* [_NAME_]
+	How often a command was received, or all as _NAME_*=*_N_. A name without
+	its mode, such as *ISO*, sums all modes.
+
+*log* [_N_]
+	The last _N_ commands (20 by default, 256 at most), oldest first, each as
+	_NAME_*(*_ARGUMENTS_*)*, with *@*_ADDRESS_*:* in front on a bus.
+
+*stats*
+	All the figures below as _NAME_*=*_VALUE_. *get* gives a single one.
+
+*latencies*
+	For each STX that an RF300 sent, the nanoseconds until the host's DLE
+	came; the first 65536 since *clear*.
+
+*clear*
+	Reset the counts, the log, the figures and the latencies.
+
+[[ *Figure*
+:[ *Meaning*
+|  bytes-in, bytes-out
+:  bytes from and to the host
+|  wire-ns
+:  the time that all those take at the baud rate
+|  air-ns, air-steps
+:  summed air time (also with *pace=off*), and tag accesses
+|  commands, reports
+:  commands received, and reports sent unasked
+|  malformed
+:  requests that were cut short, unknown, or had a wrong sum
+|  violations, last-violation
+:  well-formed requests that the manual forbids, and the last one's cause
+|  ack-timeouts, char-timeouts
+:  3964R: times that the host did not acknowledge, or stopped in a block
+|  naks-in, naks-out, collisions
+:  3964R: NAKs from and to the host; STX that met STX
+|  placed-at, removed-at
+:  CLOCK_MONOTONIC of the last change in a field, in nanoseconds
+|  report-at
+:  the same for the last byte of the last report
+
+## Faults
+
+*after*|*before* _N_ _EVENT_ _COMMAND_...
+	Run a control command once, at the _N_th following _EVENT_: *command* (any),
+	a command's name, or, for *after* only, *air* (a tag access) or *ms*.
+	*before* acts when the command has been received; *after* when it has been
+	carried out, but its reply is not yet sent. Up to 16 can wait, and
+	*after* alone gives their number. With *@*_ADDRESS_ only that reader's events
+	count. Example: *after 2 ISO:21 swap slix*.
+
+*fault* _NAME_ [*rate=*_P_] [*every=*_N_] [*count=*_N_] [*skip=*_N_] [*ms=*_N_]
+	Arm a fault. It lets _skip_ chances pass and then strikes with probability
+	_P_, or at every _N_th chance, at most _count_ times. With neither _rate_
+	nor _every_ it strikes at the next _count_ chances, by default once. _ms_ is
+	the length of a delay, 100 by default.
+
+*fault* _NAME_ *off*, *fault clear*
+	Disarm one fault; or all, and *after*, *before* and *babble* too.
+
+*fault*
+	How often each has struck since *clear*, as _NAME_*=*_N_.
+
+In the names, *in* is from the host to the reader and *out* is the way back.
+
+[[ *Fault*
+:[ *Chance*
+:[ *Effect*
+|  drop-in, drop-out
+:  byte
+:  it is lost
+|  flip-in, flip-out
+:  byte
+:  one bit is inverted
+|  repeat-in, repeat-out
+:  byte
+:  it comes twice
+|  delay-in, delay-out
+:  byte
+:  it and all behind it come _ms_ late
+|  noise-in, noise-out
+:  byte
+:  up to four random bytes come before it
+|  late-reply, drop-reply
+:  reply
+:  it comes _ms_ late; never
+|  power-cycle
+:  command
+:  the reader is off for _ms_ after carrying it out
+|  miss
+:  poll
+:  an inventory or LF poll does not see the tag
+|  air-error
+:  tag access
+:  it fails
+|  write-lost
+:  write
+:  the reader reports success, the tag is unchanged (not RF300)
+|  tag-away
+:  tag access
+:  afterwards the tag leaves for _ms_
+|  tag-swap
+:  tag access
+:  afterwards another known tag of the same chip takes its place
+|  lose-ack-in, lose-ack-out
+:  3964R block
+:  the final DLE is lost, so the block comes twice
+|  nak
+:  3964R block
+:  the reader refuses a good block
+|  stx-collision
+:  host's STX
+:  the reader's STX crosses it
+|  stx-for-ack
+:  3964R block
+:  the reader takes the block, but sends STX in place of the DLE
+
+For the last two the reader sends a presence report if it has nothing else.
+
+# SETTINGS
+
+The first value is the default. Names in parentheses can only be read. Settings
+that stand for something stored in the reader outlast a power cycle.
+
+## All readers
+
+*pace*=on|off
+	Off, bytes and tag accesses take no time. Periods and timeouts stay.
+
+*baud*
+	The rate, both in use and stored. (*host-baud*) is what the host has set,
+	or 0 on a socket; (*connected*) says whether it has the line open.
+
+*wrong-speed*=garbage|silence
+	What each end gets from the other when their rates differ.
+
+*delivery*=stream|bytewise|batched
+	*stream* hands bytes to the host at least every 4 ms and a frame's last byte
+	on time, *bytewise* singly and at least 1 ms apart, *batched* every 16 ms.
+
+*split*=0, *split-gap*=10
+	Pause for _split-gap_ ms after the first _split_ bytes of every frame.
+
+*echo*=off|whole|tail, *echo-tail*=3
+	The host hears its own request, or its last bytes, as on two-wire RS-485.
+
+*rf*=on|off, *beeps*, *flash-writes*, (*power*), (*mute*), (*boots*)
+	The field; beeps so far; writes to the reader's flash or EEPROM.
+
+*next-error*=0
+	The next tag command other than an inventory fails with this code: the
+	tag's error code on MEGASET, the status on RF300, the *nak* on easyident.
+
+*air-poll-us*, *air-read-us*, *air-write-us*
+	Not RF300: the time for an inventory or select, and to read and write a
+	block. The manuals give none. Assumed are 10000, 10000 and 20000 for MEGASET,
+	5000, 5000 and 10000 for easyident HF, and 25000, 25000 and 60000 for LF.
+
+## megaset
+
+*led1*, *led2*=off|on|blink, *led3*, *relay*, *buzzer*, *input1*, *input2*, *input3*=off|on
+	LED 1 starts on. *PAR* stores the LEDs, the relay and continuous mode.
+
+*address*, (*stored-baud*), *firmware*=1.40
+	A reader answers *GER*, and nothing else, at address 999 too.
+
+*continuous*, *continuous-buzzer*, *continuous-relay*, *start-continuous*=off|on
+	*start-continuous* is the stored flag; setting it also sets the mode.
+
+*continuous-format*=inventory|uid|text, *report-period*=100
+	A report is the inventory reply; a frame with the UID alone; or the UID in
+	hex and CR LF. The period is in ms.
+
+*malformed-reply*=short|status|full|silent
+	The answer to a bad request holds the error byte alone; the main status
+	too; or has the command's usual length.
+
+*foreign*=silent|error
+	Whether a request for another address gets an error reply.
+
+*char-timeout*=250
+	After so many ms of silence a partial request is dropped. 0 is never.
+
+*junk*=observed|random
+	What a failed reply holds in place of data.
+
+*locked-write*=observed|success|error, *lock-status*=observed|hidden|shown
+	*observed*: on a 112-byte NXP tag a write to a locked block reports success
+	and the lock is not shown. Other tags tell the truth.
+
+*baud-change*=restart|reply, *store*=at-once|par
+	When a new rate applies, and when *BAU* and *ADR* reach the EEPROM.
+
+With both the select and the address flag set, any tag answers.
+
+## rf300
+
+*priority*=high|low, *ack-timeout*=2000, *char-timeout*=220, *block-wait*=0, *attempts*=6
+	The 3964R procedure, in ms. After refusing a block the reader waits
+	_block-wait_ for its repetition before it sends anything itself.
+
+*stx-storm*=0
+	The reader hears nothing and sends STX every so many ms.
+
+*autobaud*=on|off, *misled*=off|on
+	Whether it has yet to take its rate; and whether foreign bytes in that
+	state leave it deaf until the next power cycle.
+
+*startup*=send|on-contact|off, *need-reset*=on|off, *watchdog*=off|on
+	The start-up telegram goes out at power-up, once the host has been heard,
+	or never. Until RESET all else gets status 18. *watchdog* gives status 14.
+
+*air-setup-us*=8500, *air-byte-us*=130, *air-eeprom-us*=11000
+	Air time for every tag type. The set-up is paid once for a chain, and again
+	whenever the reader has run out of commands. The air works while the line
+	carries other telegrams. A write cut short leaves its first part on the tag.
+
+*chain-buffer*=150
+	Commands that can wait. One more gets status 13.
+
+*cancel-reply*=all|first|none
+	Which of the commands that RESET cancels are answered with status 1F.
+
+*reset-presence*=tag|always|bounce
+	After RESET, presence is reported if there is a tag; always; or first as 0.
+
+*dry-chain*=wait|fail
+	If the tag leaves while an open chain has no command, the next one waits for
+	any tag, or gets status 01.
+
+*during-repeat*=accept|refuse
+	A tag command during REPEAT becomes the repeated one, or gets status 19.
+
+*init-size*=either|real|manual
+	INIT on ISO tags wants the real size (03E0, 0070), or the manual's (03E8,
+	0064). On an *rf300-20* it fills the EEPROM.
+
+*error-form*=manual|short, *crowd-status*=6
+	*short* makes every error reply three bytes long. The status for two tags.
+
+*hardware*=3, *firmware*=0x010A, *interface*=rs422|rs232
+	What SLG-STATUS tells.
+
+*error-led*, (*air-interface*), (*transmit-power*), (*presence*), (*repeat*), (*pending*)
+	*air-interface* and *transmit-power* are RESET's ftim and dili. *pending* is
+	the number of commands that wait.
+
+*passive-errors*, *aborts*, *code-errors*, *signature-errors*, *crc-errors*, *command-status*, *host-errors*
+	The counters of SLG-STATUS mode 6, which clears them.
+
+*field-strength*=40, *tag-passive-errors*, *tag-active-errors*
+	The figures of MDS-STATUS mode 2.
+
+## easyident-hf and easyident-lf
+
+*firmware*
+	Four hex digits: 0090 for HF, 0327 for LF. A command or tag type that the
+	version lacks gets *nak* 6. HF has *beep* and *signal* from 0410.
+
+*cc*=on|off, *signal*=0, (*last-beep*)
+	The checksum test, the beep on a new tag, and the argument of the last beep.
+
+*ack-form*=long|short, *reply-case*=lower|upper
+	*ack,n,0,#* or *ack,n,#*; the case of hex digits in replies.
+
+*bad-sum*=nak|silent, *error-command*=6
+	The answer to a wrong sum, and the number for it and other bad requests.
+
+## easyident-hf
+
+*byte-order*=reversed|tag
+	How the four bytes of a block are printed.
+
+*block0*=writable|refused, *high-blocks*=writable|refused
+	Whether *wr* takes block 0, and blocks above 31.
+
+*sel*=iso|addressed
+	*sel* sends the ISO Select, which some tags lack, or only notes the UID.
+
+*du-ack*=on|off, *tag-reply*=flag|nak, *stat-reply*=lines|ack, *error-tag*=101
+	Whether *du* ends in an *ack*; whether *tag* answers 0 or *nak* for no tag;
+	whether *stat* prints lines first; the number for all tag errors.
+
+## easyident-lf
+
+*poll*, *header*, *lrc*, *prefix*, *postfix*, *wordsel*, *dtrigger*, *dformat*
+	The stored settings, with the arguments of their commands, such as
+	*poll=4100,hitags*, *header=off*, *prefix=2d,3e* or *wordsel=7*.
+
+*pollm-4150*, *pollm-hitag1*, *pollm-hitag2*, *pollm-hitags*
+	Likewise: *off*, or word numbers such as *0,4,5*.
+
+*login*=off|on, *sel*=4150, *led*=green|red|blue, (*stored-baud*)
+	These three, and *rf*, are taken not to be stored.
+
+*report-period*=60, *interleave*=off|on
+	The polling period in ms; *interleave* puts a report before every reply.
+
+*dtrigger-types*=hitag1,hitags
+	The types that obey *dtrigger*, as a list, *all* or *none*; a type with
+	*pollm* words always does. The others are reported in short form at each poll.
+
+*pollm-uid*=listed|always
+	A report holds the listed words alone, in rising order, or the UID first.
+
+*em4150-rd*=manual|all
+	*rd* takes words 3-32, or 0-33. *du* always shows all.
+
+*hitag2-password*=any|factory
+	Whether *auth* still works once a Hitag 2's password has been changed.
+
+*error-hitags*=500, *name*=none
+	Hitag S errors are this plus the last digit of the Hitag 2 numbers. Any other
+	_name_ makes the reader answer the *name* command.
+
+Tag commands need *login*, and a type that is both selected and polled.
+
+# EXIT STATUS
+
+0 done, 1 failed, 2 wrong usage.
+
+# EXAMPLES
+
+```
+rfid-sim megaset --pty /tmp/reader --control /tmp/reader.ctl &
+sudo rfidctl attach /tmp/reader --background
+rfid-sim ctl /tmp/reader.ctl place slix E004011012345678
+rfidctl write 0 CAFE
+rfid-sim ctl /tmp/reader.ctl peek E004011012345678 0 4
+rfid-sim ctl /tmp/reader.ctl fault drop-out rate=0.01
+```
+
+# SEE ALSO
+
+*rfidctl*(1)
