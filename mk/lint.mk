@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+# Static checks. Each lint-NAME also runs alone, once "make lint" has installed the tools.
+
+LINT_PACKAGES := $(BUILD_PACKAGES) g++ perl sparse shellcheck flake8 mypy dt-schema \
+	device-tree-compiler
+LINTS := $(addprefix lint-,checkpatch module kernel-doc shell python devicetree uapi)
+
+SOURCE_DIRS := kernel uapi userspace tests
+C_FILES ?= $(shell find $(SOURCE_DIRS) -name '*.[ch]')
+SHELL_FILES = $(shell grep -rlIE '^\#(!/bin/(ba)?sh| shellcheck shell)' \
+	scripts .ci tests dist debian userspace) $(wildcard userspace/*/*.bash)
+TYPED_PYTHON = $(shell find tests -name '*.py' ! -name 'test_*' ! -name 'after_*')
+
+.PHONY: lint $(LINTS)
+
+lint: ## checkpatch, sparse, W=1, kernel-doc, shellcheck, flake8, mypy, dt-schema, uAPI
+	@scripts/need $(LINT_PACKAGES)
+	+@$(SUBMAKE) -k -Otarget $(LINTS)
+
+# checkpatch is slow, so a file is checked again only when it has changed. The advice that is
+# ignored names macros that exist only inside the kernel.
+USERSPACE_IGNORES := PREFER_KERNEL_TYPES,BIT_MACRO,PREFER_DEFINED_ATTRIBUTE_MACRO,$\
+	PREFER_FALLTHROUGH,STRCPY,STRNCPY,SSCANF_TO_KSTRTO,ARRAY_SIZE,VOLATILE
+$(O)/lint/%.ok: % | $(LINUX)
+	@$(LINUX)/scripts/checkpatch.pl --no-tree --strict --quiet --terse --show-types \
+		$(if $(filter kernel/%,$<),,--ignore $(if $(filter uapi/%,$<),BIT_MACRO,$\
+		$(USERSPACE_IGNORES))) --file $<
+	@mkdir -p $(@D) && touch $@
+
+lint-checkpatch: $(patsubst %,$(O)/lint/%.ok,$(C_FILES))
+
+lint-module: $(O)/cache/kernel-6.1
+	@rm -rf $(O)/lint/module
+	@scripts/build-module 6.1 $< $(O)/lint/module W=1 C=1 CF=-Wsparse-error
+
+lint-kernel-doc: | $(LINUX)
+	$(Q)$(LINUX)/scripts/kernel-doc -none -Werror -Wall \
+		$(filter kernel/% uapi/% userspace/lib/%,$(C_FILES))
+
+lint-shell:
+	$(Q)shellcheck -x $(sort $(SHELL_FILES))
+
+lint-python:
+	$(Q)$(PYTHON) -m flake8 --max-line-length 100 tests
+	$(Q)MYPYPATH=tests/vm $(PYTHON) -m mypy --strict --no-error-summary \
+		--cache-dir $(O)/lint/mypy $(TYPED_PYTHON)
+
+lint-devicetree: | $(LINUX)
+	$(Q)scripts/check-devicetree $(LINUX) $(O)/lint/devicetree
+
+lint-uapi:
+	$(Q)set -e; for header in $(wildcard uapi/linux/*.h) userspace/lib/librfid.h; do \
+		for compiler in 'gcc -xc -std=c99' 'g++ -xc++ -std=c++11'; do \
+			$$compiler -Wall -Wextra -Werror -Iuapi -fsyntax-only -include $$header \
+				/dev/null; \
+		done; \
+	done

@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+# librfid, rfidctl, rfid-sim, the examples and the man pages.
+
+ifeq ($(origin CC),default)
+CC := $(CROSS_COMPILE)gcc
+endif
+ifeq ($(origin AR),default)
+AR := $(CROSS_COMPILE)ar
+endif
+CFLAGS ?= -O2 -g
+WERROR ?= -Werror
+PKG_CONFIG ?= pkg-config
+
+BUILD_PACKAGES := gcc libc6-dev pkg-config libnl-genl-3-dev libjson-c-dev
+
+# Asked once, and only by a recipe that needs it: the module builds without these libraries.
+pkg = $(or $(shell $(PKG_CONFIG) $(1) 2>/dev/null),$(error \
+	$(PKG_CONFIG) cannot find $(filter-out --%,$(1)); on Debian, "make deps" installs it))
+DEP_CFLAGS = $(eval DEP_CFLAGS := $$(call pkg,--cflags libnl-genl-3.0 json-c))$(DEP_CFLAGS)
+NL_LIBS = $(call pkg,--libs libnl-genl-3.0)
+JSON_LIBS = $(call pkg,--libs json-c)
+
+BASE_CFLAGS = -std=gnu11 -Wall -Wextra $(WERROR) -MMD -MP -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 \
+	-DRFID_VERSION='"$(VERSION)"' -Iuapi -Iuserspace/lib -Iuserspace/common $(DEP_CFLAGS)
+LINK = $(CC) $(CFLAGS) $(LDFLAGS) -pthread -Wl,--as-needed -o $@ $(filter %.o,$^) $(filter %.a,$^)
+
+# $(call objects,DIRECTORY)
+objects = $(patsubst %.c,$(O)/obj/%.o,$(wildcard $(1)/*.c $(1)/*/*.c))
+
+SONAME := librfid.so.1
+LIBRFID := $(O)/lib/librfid.so.$(VERSION)
+EXAMPLES := $(patsubst userspace/%.c,$(O)/%,$(wildcard userspace/examples/*.c))
+MAN_PAGES := $(patsubst docs/%.scd,$(O)/%,$(wildcard docs/man/*.scd))
+
+.PHONY: tools examples man deps
+tools: $(O)/bin/rfidctl $(O)/bin/rfid-sim $(LIBRFID) ## rfidctl, rfid-sim and librfid
+examples: $(EXAMPLES) ## the example programs
+man: $(MAN_PAGES)
+
+deps: ## install the Debian packages that the tools and man pages need
+	@scripts/need $(BUILD_PACKAGES) scdoc kmod
+
+# Rewritten only when the compiler or its flags change, which then rebuilds everything.
+BUILD_FLAGS = $(subst ','\'',$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) $(VERSION))
+$(O)/obj/flags: FORCE
+	@mkdir -p $(@D); echo '$(BUILD_FLAGS)' | cmp -s - $@ || echo '$(BUILD_FLAGS)' >$@
+.PHONY: FORCE
+
+$(O)/obj/%.o: %.c $(O)/obj/flags
+	$(call show,CC) $(CC) $(BASE_CFLAGS) $(PART_CFLAGS) $(CPPFLAGS) $(CFLAGS) -c -o $@ $<
+
+$(O)/obj/%.a:
+	$(call show,AR) rm -f $@; $(AR) rcs $@ $^
+
+$(O)/obj/userspace/lib/%.o: PART_CFLAGS = -fPIC -fvisibility=hidden
+$(O)/obj/librfid.a: $(call objects,userspace/lib)
+$(O)/obj/common.a: $(call objects,userspace/common)
+
+$(LIBRFID): $(call objects,userspace/lib) userspace/lib/librfid.map
+	$(call show,LD) $(LINK) -shared -Wl,-soname,$(SONAME),-z,defs \
+		-Wl,--version-script=userspace/lib/librfid.map $(NL_LIBS)
+	$(Q)ln -sf $(@F) $(@D)/$(SONAME); ln -sf $(SONAME) $(@D)/librfid.so
+
+# rfidctl holds its own copy of the library, so that it runs wherever it is copied to.
+$(O)/bin/rfidctl: $(call objects,userspace/rfidctl) $(O)/obj/common.a $(O)/obj/librfid.a
+	$(call show,LD) $(LINK) $(NL_LIBS) $(JSON_LIBS) -lm
+
+$(O)/bin/rfid-sim: $(call objects,userspace/sim) $(O)/obj/common.a
+	$(call show,LD) $(LINK) $(JSON_LIBS) -lm
+
+LINK_WITH_LIBRFID = $(LINK) -L$(O)/lib -lrfid $(NL_LIBS) $(JSON_LIBS) -lm \
+	-Wl,-rpath,'$$ORIGIN/../lib'
+
+$(O)/examples/%: $(O)/obj/userspace/examples/%.o $(LIBRFID)
+	$(call show,LD) $(LINK_WITH_LIBRFID)
+
+$(O)/man/%: docs/man/%.scd
+	$(call show,SCDOC) scdoc <$< >$@
