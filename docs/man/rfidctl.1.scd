@@ -1,0 +1,292 @@
+rfidctl(1)
+
+; SPDX-License-Identifier: GPL-2.0-or-later
+
+# NAME
+
+rfidctl - attach serial RFID readers, and watch, read and write their tags
+
+# SYNOPSIS
+
+*rfidctl* [*-d* _READER_] [*--json*] _COMMAND_ [_ARGUMENT_]...
+
+# DESCRIPTION
+
+*rfidctl* works with the readers of the *rfid* kernel module: MEGASET
+ISO-Reader, Siemens RF300, and easyident HF and LF. The drivers are tested
+against *rfid-sim*(1), not against hardware.
+
+Options may stand before or after the command. Results go to standard output,
+and all else to standard error.
+
+_HEX_, _BYTE_ and _UID_ are hex in either case, with or without spaces, colons
+and *0x*. A UID has its most significant byte first. _OFFSET_ and _LENGTH_ count
+bytes, in decimal (a leading zero is not octal) or in hex after *0x*. A _FILE_
+of *-* is standard input or output.
+
+# OPTIONS
+
+*-d*, *--device* _READER_
+	A name such as *rfid0*, or a path. It may be left out when there is one
+	reader. Without it *list*, *watch* and *trace* cover all.
+
+*--json*
+	Print JSON, see *JSON*.
+
+*-h*, *--help*
+	Describe the command, with examples.
+
+*--version*
+	Print the version.
+
+Every command under *TAG COMMANDS* also takes:
+
+*--uid* _UID_
+	Touch this tag only. Without it a command takes the tag that it finds
+	first, and fails if another takes its place.
+
+*--wait*[*=*_SECONDS_]
+	Wait for the tag, for ever if no time is given. Fractions are allowed.
+
+*--password* _HEX_
+	Open a protected tag for this command.
+
+*--irreversible*
+	Together with *--uid*, allow what cannot be undone: locks, OTP memory,
+	passwords and the configuration words of 125 kHz tags.
+
+*--verify*, *--no-verify*
+	Read everything twice and read every write back; or read no write back.
+	By default a write is read back unless the reader checks it itself.
+
+# PORT COMMANDS
+
+*attach* _TTY_ [_OPTION_]...
+	Give a serial port to the driver, look for readers until one answers, and
+	print their nodes. They exist until SIGINT, SIGTERM, SIGHUP or *detach*
+	(exit status 0), or until the port goes away (1). Needs CAP_NET_ADMIN.
+
+	*--protocol* _P_
+		*megaset*, *rf300*, *easyident-hf* or *easyident-lf*; else detected.
+
+	*--baud* _N_
+		The speed; else detected.
+
+	*--address* _LIST_
+		The readers on a bus, such as *1,2,5-9*. One that does not answer gets
+		a node that is offline.
+
+	*--scan*
+		Try every bus address, which takes up to two minutes.
+
+	*--rs485*
+		Put the UART into RS-485 mode.
+
+	*--background*
+		Return once the nodes exist, and leave a process that holds the port.
+
+	*--timeout* _SECONDS_
+		Fail if no reader has answered by then. With *--background* the
+		default is 30, or 180 with *--scan*.
+
+	*--force*
+		Go on although another process has the port open.
+
+*detach* _TTY_
+	End the *rfidctl attach* or *ldattach*(8) that holds the port, and wait
+	until it has.
+
+# READER COMMANDS
+
+*list*
+	All readers. This needs no access to their nodes.
+
+*info*
+	The identity and capabilities of a reader.
+
+*watch* [*--count* _N_]
+	Print events: *added*, *removed*, *online*, *offline*, *arrived*, *left*
+	and, with *continuous=on*, *seen*. It starts with the present state,
+	marked as initial: *online* or *offline* for each reader, and *arrived* for
+	each tag. If events were lost it says how many, and tells the state again.
+	*--count* ends it after _N_ lines, the initial ones included. UIDs and data
+	are shown to those who may read the node.
+
+*get* [_CONTROL_]
+	The value of one control; or all controls, with the values that they take.
+
+*set* _CONTROL_*=*_VALUE_...
+	Set controls, in order. All names and values are checked first. A control
+	with several flags takes a list: *tag-types=em4100,hitags*.
+
+*beep* [_COUNT_ | *--duration* _MS_]
+	One to three short beeps, or one tone.
+
+*reset*, *defaults*, *save*
+	Restart the reader; give it its factory settings; make it keep its present
+	settings without power.
+
+*eeprom read* [_OFFSET_ _LENGTH_] [*--raw*]++
+*eeprom write* _OFFSET_ (_HEX_... | *--file* _FILE_ [*--raw*])
+	As *read* and *write*, on the reader's own memory.
+
+*raw* (_HEX_... | *--text* _TEXT_)
+	Send one native telegram past every guard, and print the reply, as hex or
+	as text like the request. Needs CAP_SYS_RAWIO. For MEGASET give the command
+	and its payload; for the RF300 the whole telegram with its length byte; for
+	easyident _NAME_[*,*_ARGUMENTS_] without counter and sum.
+
+*trace* [*--count* _N_]
+	Show the traffic live: time, port, reader, direction, bytes and meaning.
+	Bytes that fitted no frame are *junk*. Bytes that may hold a password are
+	left out. Needs root.
+
+*check* [*--write*]
+	Exercise a reader and the tag on it without changing either, test what the
+	driver assumes about them, and print a report for a bug tracker, with UIDs
+	masked. *--write* also writes to user memory and puts the old bytes back.
+	It takes the options of a tag command, and fails if a test fails.
+
+# TAG COMMANDS
+
+*tag*
+	Type, UID, chip, maker, size, user range and locks; for an EM4100 badge,
+	the numbers that may be printed on it.
+
+*read* [_OFFSET_ _LENGTH_] [*--raw*]
+	Read memory, by default the user range. A terminal gets a hex and ASCII
+	dump, anything else one line of hex. *--raw* gives the bytes themselves.
+
+*write* _OFFSET_ (_HEX_... | *--file* _FILE_ [*--raw*])
+	Write memory. The file holds hex, or with *--raw* the bytes themselves.
+
+*fill* _BYTE_ [_OFFSET_ _LENGTH_]
+	Set every byte, by default of the user range.
+
+*batch* _STEP_...
+	Up to 64 steps in one call: *read* _OFFSET_ _LENGTH_, *write* _OFFSET_ _HEX_
+	and *fill* _BYTE_ _OFFSET_ _LENGTH_. Prints a line of hex for each read.
+
+*lock* _OFFSET_ _LENGTH_
+	Lock whole blocks for good.
+
+*dump* _FILE_ [*--format* _FORMAT_]
+	Save the tag. The file is replaced only once all has been read. _FORMAT_ is
+	*json* (our own, which holds any tag), *bin*, *proxmark*, *eml*, *nfc* or
+	*rfid*; by default the extension decides.
+
+*restore* _FILE_ [*--format* _FORMAT_] [*--lock*] [*--force*]
+	Write the user memory of a dump to a tag of the same type and size. Blocks
+	that match are skipped. *--lock* then locks the blocks that are locked in
+	the dump. *--force* allows a tag of another size, if the dump fits.
+
+*ndef read*
+	Print the NDEF records of an ISO 15693 tag, one a line.
+
+*ndef write* (*--text* _TEXT_ [*--language* _CODE_] | *--uri* _URI_) [*--force*]
+	Write one record, formatting a blank tag. A tag that is pulled away holds
+	the old message, an empty one or the new one. *--force* formats a tag that
+	holds other data.
+
+*afi* _BYTE_|*lock*, *dsfid* _BYTE_|*lock*
+	Write the application family or storage format, or lock it for good.
+
+*state* *select*|*quiet*|*ready*
+	Change the state of an ISO 15693 tag. A quiet tag needs *--uid*.
+
+*password* _HEX_
+	Give the tag a new password; *--password* is its present one.
+
+Long transfers show their progress on a terminal. Ctrl-C cancels the command in
+the reader, and tells how many bytes are done.
+
+# JSON
+
+A result is one line. Later versions may add keys. Bytes are upper-case hex
+strings, sizes and offsets are numbers of bytes, and what is not known is left
+out. A command that is not listed prints *{}*.
+
+*list*, *attach*
+	An array of objects with *reader*, *protocol*, *port*, *state*, *address*
+	(on a bus), *model*, *hardware* and *firmware*.
+
+*info*
+	One such object, with *tag_types* and *capabilities* (arrays of names),
+	*eeprom_size*, *eeprom_user_offset* and *controls*: an array of *name*,
+	*type*, *flags*, *unit*, and *minimum* and *maximum* or *items*.
+
+*tag*
+	*type*, *uid*, *size*, *block_size*, *user_offset*, *user_size*, *maker*,
+	*chip*, *afi*, *dsfid*, *ic_reference*; *areas*, an array of *offset*,
+	*size*, *block_size* and *flags*; *locked*, an array of *offset* and *size*;
+	*badge*, with *dez10*, *dez8*, *wiegand26*, *ik2* and *unique*.
+
+*read*, *eeprom read*
+	*uid* (of a tag), *offset*, *data*.
+
+*write*, *fill*, *lock*, *eeprom write*
+	*uid* (of a tag), *offset*, *done*.
+
+*batch*
+	*uid*, *done*, and *reads*, an array of *offset* and *data*.
+
+*dump*
+	*uid*, *size*, *unread*. With the file *-* the dump itself is the result.
+
+*restore*
+	*uid*, and the bytes *written*, *unchanged* and *locked*.
+
+*ndef read*
+	*uid*, *capacity*, *read_only*, and *records*, an array of *tnf*, *type*,
+	*id*, *payload*, and *text* and *language*, or *uri*.
+
+*ndef write*, *afi*, *dsfid*, *state*, *password*
+	*uid*.
+
+*get*
+	Each control's name and value: a number, or a string as *set* takes it.
+
+*raw*
+	*data*.
+
+*watch*
+	A line for each event, flushed: *event*, *reader*, *seq*, *time* (seconds of
+	CLOCK_MONOTONIC), *date* (UTC, RFC 3339); for a tag *type*, *uid*, *badge*,
+	and from auto-read *offset* and *data* or *error*; for a reader *protocol*,
+	*port* and *address*; *initial* (true) for the present state; *lost*, the
+	number of this reader's events that are missing before this one.
+
+*trace*
+	A line for each record: *time*, *port*, *reader*, *direction* (*tx* or
+	*rx*), *length*, *data*, *meaning*.
+
+*check*
+	*version*, *kernel*, *reader* (as in *list*), and *checks*, an array of
+	*name*, *result* (*ok*, *failed*, *skipped* or *note*) and *detail*.
+
+After a failure the last line of standard error is an object with *error* (the
+name of the errno, such as *ENOMEDIUM*), *message* and, after a call on a tag or
+the EEPROM, *done* and *reader_error*.
+
+# EXIT STATUS
+
+0 done, 1 failed or interrupted, 2 wrong usage, 3 no tag.
+
+# EXAMPLES
+
+```
+sudo modprobe rfid
+sudo rfidctl attach /dev/ttyUSB0 --background
+rfidctl tag --wait
+rfidctl write 0 "de ad be ef"
+rfidctl read 0 16
+rfidctl dump pallet.json
+rfidctl ndef write --uri https://example.org/
+rfidctl set auto-read-offset=0 auto-read-length=16
+rfidctl --json watch
+rfidctl lock 0 4 --uid E004011012345678 --irreversible
+```
+
+# SEE ALSO
+
+*rfid-sim*(1), *ldattach*(8)

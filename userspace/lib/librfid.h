@@ -1,0 +1,499 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/*
+ * librfid: RFID readers from C and C++. Its structures, flags and errors are
+ * those of <linux/rfid.h>.
+ *
+ * A call that fails returns a negative errno. The library prints nothing, never
+ * exits, handles no signal and starts no thread. A signal whose handler returns
+ * ends a waiting call with -EINTR. Descriptors are opened close-on-exec.
+ *
+ * Threads: there is no global state. Any number of threads may use one reader at
+ * once, up to rfid_close(). A monitor belongs to one thread at a time.
+ */
+#ifndef LIBRFID_H
+#define LIBRFID_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include <linux/rfid.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#pragma GCC visibility push(default)
+
+struct rfid_reader;
+struct rfid_monitor;
+
+/* Readers */
+
+/**
+ * rfid_list() - list the readers, which needs no access to their nodes
+ * @readers: receives an array in rising order of number, for free()
+ *
+ * The capabilities, tag types and EEPROM fields are zero; rfid_get_info() has them.
+ *
+ * Return: the number of readers, or -ENOPKG if the module is not loaded.
+ */
+int rfid_list(struct rfid_info **readers);
+
+/**
+ * enum rfid_open_flag - how a reader is opened
+ * @RFID_OPEN_WRITE: allow the calls that change a tag or the reader
+ */
+enum rfid_open_flag {
+	RFID_OPEN_WRITE = 1,
+};
+
+/**
+ * rfid_open() - open a reader
+ * @name: such as "rfid0"; a path; or NULL for the only reader there is
+ * @flags: &enum rfid_open_flag
+ * @reader: receives the handle
+ *
+ * Return: 0, the error of open(2), or -ENOTTY if the file is no reader. Without
+ * a name, -ENOENT if there is no reader and -ENOTUNIQ if there are several.
+ */
+int rfid_open(const char *name, unsigned int flags, struct rfid_reader **reader);
+
+/**
+ * rfid_close() - release a reader
+ * @reader: the handle, or NULL
+ */
+void rfid_close(struct rfid_reader *reader);
+
+/**
+ * rfid_fd() - get the descriptor of a reader, for read(2), poll(2) and ioctl(2)
+ * @reader: the handle, which still owns the descriptor
+ *
+ * Return: the descriptor.
+ */
+int rfid_fd(const struct rfid_reader *reader);
+
+/**
+ * rfid_get_info() - get the identity, state and capabilities of a reader
+ * @reader: the handle
+ * @info: receives them
+ *
+ * Return: 0 or a negative errno.
+ */
+int rfid_get_info(struct rfid_reader *reader, struct rfid_info *info);
+
+/**
+ * rfid_reset() - restart a reader
+ * @reader: the handle
+ *
+ * Return: 0 or a negative errno.
+ */
+int rfid_reset(struct rfid_reader *reader);
+
+/**
+ * rfid_restore_defaults() - give a reader its factory settings
+ * @reader: the handle
+ *
+ * Return: 0 or a negative errno.
+ */
+int rfid_restore_defaults(struct rfid_reader *reader);
+
+/**
+ * rfid_save_settings() - make a reader keep its present settings without power
+ * @reader: the handle
+ *
+ * Return: 0 or a negative errno.
+ */
+int rfid_save_settings(struct rfid_reader *reader);
+
+/**
+ * rfid_beep() - make a sound
+ * @reader: the handle
+ * @count: that many short beeps, or 0
+ * @duration_ms: with a @count of 0, one tone of that length; else 0
+ *
+ * Return: 0 or a negative errno.
+ */
+int rfid_beep(struct rfid_reader *reader, uint32_t count, uint32_t duration_ms);
+
+/**
+ * rfid_read_eeprom() - read the reader's own memory
+ * @reader: the handle
+ * @outcome: receives the bytes done and the reader's error code; may be NULL
+ * @offset: the first byte
+ * @data: receives the bytes
+ * @length: their number
+ *
+ * Return: 0 or a negative errno.
+ */
+int rfid_read_eeprom(struct rfid_reader *reader, struct rfid_eeprom *outcome, uint32_t offset,
+		     void *data, size_t length);
+
+/**
+ * rfid_write_eeprom() - write the reader's own memory
+ * @reader: the handle
+ * @outcome: receives the bytes done and the reader's error code; may be NULL
+ * @offset: the first byte
+ * @data: the bytes
+ * @length: their number
+ *
+ * Return: 0 or a negative errno.
+ */
+int rfid_write_eeprom(struct rfid_reader *reader, struct rfid_eeprom *outcome, uint32_t offset,
+		      const void *data, size_t length);
+
+/**
+ * rfid_raw() - send one native telegram, past every guard; needs CAP_SYS_RAWIO
+ * @reader: the handle
+ * @request: the telegram, without what the link adds to it
+ * @length: its length
+ * @reply: receives the reply; %RFID_MAX_RAW_REPLY bytes hold any
+ * @size: room at @reply
+ *
+ * Return: the length of the reply, which was cut if that exceeds @size, or a
+ * negative errno.
+ */
+int rfid_raw(struct rfid_reader *reader, const void *request, size_t length, void *reply,
+	     size_t size);
+
+/*
+ * Tags
+ *
+ * Each call takes a struct rfid_call. Zero it, and set the UID, password, flags
+ * and wait that are wanted. It comes back, also from a failure, with the tag, the
+ * bytes done and the reader's error code, and can be passed again as it is. To
+ * keep later calls on the same tag, set call.uid = call.tag.uid. NULL stands for a
+ * zeroed call whose outcome is not wanted.
+ */
+
+/**
+ * rfid_get_tag() - find the tag in the field
+ * @reader: the handle
+ * @call: the tag meant; receives the tag found
+ *
+ * Return: 0 or a negative errno.
+ */
+int rfid_get_tag(struct rfid_reader *reader, struct rfid_call *call);
+
+/**
+ * rfid_read() - read bytes of a tag
+ * @reader: the handle
+ * @call: the tag meant, and the outcome
+ * @offset: the first byte
+ * @data: receives the bytes
+ * @length: their number
+ *
+ * Return: 0 or a negative errno.
+ */
+int rfid_read(struct rfid_reader *reader, struct rfid_call *call, uint32_t offset, void *data,
+	      size_t length);
+
+/**
+ * rfid_write() - write bytes of a tag
+ * @reader: the handle
+ * @call: the tag meant, and the outcome
+ * @offset: the first byte
+ * @data: the bytes
+ * @length: their number
+ *
+ * Return: 0 once they are on the tag, or a negative errno.
+ */
+int rfid_write(struct rfid_reader *reader, struct rfid_call *call, uint32_t offset,
+	       const void *data, size_t length);
+
+/**
+ * rfid_fill() - set bytes of a tag to one value
+ * @reader: the handle
+ * @call: the tag meant, and the outcome
+ * @offset: the first byte
+ * @value: what each gets
+ * @length: their number
+ *
+ * Return: 0 or a negative errno.
+ */
+int rfid_fill(struct rfid_reader *reader, struct rfid_call *call, uint32_t offset, uint8_t value,
+	      size_t length);
+
+/**
+ * rfid_make_segment() - make one step of a batch
+ * @op: what to do
+ * @offset: the first byte
+ * @data: room for a read, the bytes for a write, one byte for a fill
+ * @length: the number of bytes on the tag
+ *
+ * Return: the segment, which points to @data.
+ */
+struct rfid_segment rfid_make_segment(enum rfid_segment_op op, uint32_t offset, const void *data,
+				      size_t length);
+
+/**
+ * rfid_batch() - do reads, writes and fills in order on one tag
+ * @reader: the handle
+ * @call: the tag meant, and the outcome
+ * @segments: the steps
+ * @count: their number
+ *
+ * Return: 0 or a negative errno.
+ */
+int rfid_batch(struct rfid_reader *reader, struct rfid_call *call,
+	       const struct rfid_segment *segments, size_t count);
+
+/**
+ * rfid_lock() - lock whole blocks for good
+ * @reader: the handle
+ * @call: needs the UID and %RFID_CALL_IRREVERSIBLE
+ * @offset: the first byte
+ * @length: the number of bytes
+ *
+ * Return: 0 or a negative errno.
+ */
+int rfid_lock(struct rfid_reader *reader, struct rfid_call *call, uint32_t offset, size_t length);
+
+/**
+ * rfid_get_locks() - find out which bytes are locked
+ * @reader: the handle
+ * @call: the tag meant, and the outcome
+ * @offset: the first byte
+ * @states: receives an &enum rfid_lock_state for each byte
+ * @length: the number of bytes
+ *
+ * Return: 0 or a negative errno.
+ */
+int rfid_get_locks(struct rfid_reader *reader, struct rfid_call *call, uint32_t offset,
+		   uint8_t *states, size_t length);
+
+/**
+ * rfid_set_field() - write the AFI or DSFID of a tag
+ * @reader: the handle
+ * @call: the tag meant, and the outcome
+ * @id: which
+ * @value: what to store
+ *
+ * Return: 0 or a negative errno.
+ */
+int rfid_set_field(struct rfid_reader *reader, struct rfid_call *call, enum rfid_field_id id,
+		   uint32_t value);
+
+/**
+ * rfid_lock_field() - lock the AFI or DSFID of a tag for good
+ * @reader: the handle
+ * @call: needs the UID and %RFID_CALL_IRREVERSIBLE
+ * @id: which
+ *
+ * Return: 0 or a negative errno.
+ */
+int rfid_lock_field(struct rfid_reader *reader, struct rfid_call *call, enum rfid_field_id id);
+
+/**
+ * rfid_set_tag_state() - select a tag, make it quiet, or make it ready again
+ * @reader: the handle
+ * @call: the tag meant, and the outcome; a quiet tag is found by its UID only
+ * @state: the new state
+ *
+ * Return: 0 or a negative errno.
+ */
+int rfid_set_tag_state(struct rfid_reader *reader, struct rfid_call *call,
+		       enum rfid_tag_state state);
+
+/**
+ * rfid_set_password() - give a tag a new password
+ * @reader: the handle
+ * @call: needs the UID, the present password and %RFID_CALL_IRREVERSIBLE
+ * @password: the new one
+ *
+ * Return: 0 or a negative errno.
+ */
+int rfid_set_password(struct rfid_reader *reader, struct rfid_call *call,
+		      const struct rfid_password *password);
+
+/* Controls */
+
+/**
+ * rfid_enum_control() - describe one of the controls of a reader
+ * @reader: the handle
+ * @index: counts them from 0
+ * @info: receives the description
+ *
+ * Return: 0, -ENOENT past the last one, or another negative errno.
+ */
+int rfid_enum_control(struct rfid_reader *reader, uint32_t index, struct rfid_control_info *info);
+
+/**
+ * rfid_find_control() - describe the control that has a name
+ * @reader: the handle
+ * @name: such as "relay"
+ * @info: receives the description
+ *
+ * Return: 0, -ENOENT if this reader has none, or another negative errno.
+ */
+int rfid_find_control(struct rfid_reader *reader, const char *name,
+		      struct rfid_control_info *info);
+
+/**
+ * rfid_enum_item() - describe an item in the menu of a control
+ * @reader: the handle
+ * @id: &enum rfid_control_id
+ * @index: counts the items from 0
+ * @item: receives the description
+ *
+ * Return: 0, -ENOENT past the last one, or another negative errno.
+ */
+int rfid_enum_item(struct rfid_reader *reader, uint32_t id, uint32_t index,
+		   struct rfid_control_item *item);
+
+/**
+ * rfid_get_control() - get the value of a control
+ * @reader: the handle
+ * @id: &enum rfid_control_id
+ * @value: receives it
+ *
+ * Return: 0 or a negative errno.
+ */
+int rfid_get_control(struct rfid_reader *reader, uint32_t id, int64_t *value);
+
+/**
+ * rfid_set_control() - set a control
+ * @reader: the handle
+ * @id: &enum rfid_control_id
+ * @value: the new value
+ *
+ * Return: 0 or a negative errno.
+ */
+int rfid_set_control(struct rfid_reader *reader, uint32_t id, int64_t value);
+
+/* Events */
+
+#define RFID_ALL_READERS	0xffffffffU
+
+/**
+ * struct rfid_notice - an event, as a monitor gives it
+ * @event: the event; without UID and data for a user who may not see them
+ * @lost: how many events of this reader were lost right before this one
+ * @protocol: the family of the reader
+ * @port: its serial port
+ * @address: its address on a bus, or %RFID_NO_ADDRESS
+ *
+ * Only the library makes one, so later versions can add to its end.
+ */
+struct rfid_notice {
+	struct rfid_event event;
+	uint64_t lost;
+	char protocol[RFID_MAX_NAME];
+	char port[RFID_MAX_NAME];
+	uint32_t address;
+};
+
+/**
+ * rfid_monitor_open() - start to follow readers and their tags
+ * @number: the N of /dev/rfidN, which need not exist yet, or %RFID_ALL_READERS
+ * @monitor: receives the handle
+ *
+ * The first events tell the present state and have %RFID_EVENT_FLAG_INITIAL: for
+ * each reader online or offline, then arrived for each tag. They are given again
+ * once the monitor has caught up after a loss. UIDs and data need CAP_NET_ADMIN or
+ * the right to read the node. Without netlink, as in a container, the monitor
+ * follows the nodes in /dev.
+ *
+ * Return: 0, -ENOPKG if the module is not loaded, or another negative errno.
+ */
+int rfid_monitor_open(uint32_t number, struct rfid_monitor **monitor);
+
+/**
+ * rfid_monitor_close() - release a monitor
+ * @monitor: the handle, or NULL
+ */
+void rfid_monitor_close(struct rfid_monitor *monitor);
+
+/**
+ * rfid_monitor_fd() - get a descriptor to poll in an event loop
+ * @monitor: the handle, which still owns the descriptor
+ *
+ * When it is readable, call rfid_monitor_next() without a wait until -EAGAIN.
+ *
+ * Return: the descriptor.
+ */
+int rfid_monitor_fd(const struct rfid_monitor *monitor);
+
+/**
+ * rfid_monitor_next() - get the next event
+ * @monitor: the handle
+ * @wait_ms: how long to wait for one, or %RFID_WAIT_FOREVER
+ * @notice: receives the event, which is valid until the next call on @monitor
+ *
+ * Return: 0, -EAGAIN if none came in time, or another negative errno.
+ */
+int rfid_monitor_next(struct rfid_monitor *monitor, uint32_t wait_ms,
+		      const struct rfid_notice **notice);
+
+/* Ports; these calls need CAP_NET_ADMIN */
+
+/**
+ * rfid_port_start() - give a tty to the driver, which starts to look for readers
+ * @tty: a descriptor of the tty, which must stay open; poll(2) reports POLLIN
+ *	once there are readers
+ * @config: what is known about the readers, or NULL
+ *
+ * Return: 0, -ENOPKG if the module is not loaded, or another negative errno.
+ */
+int rfid_port_start(int tty, const struct rfid_port_config *config);
+
+/**
+ * rfid_port_get_status() - find out what has been found on a tty
+ * @tty: as given to rfid_port_start()
+ * @status: receives the state and the readers
+ *
+ * Return: 0 or a negative errno.
+ */
+int rfid_port_get_status(int tty, struct rfid_port_status *status);
+
+/**
+ * rfid_port_stop() - leave the readers on a tty clean, and take it from the driver
+ * @tty: as given to rfid_port_start()
+ *
+ * Return: 0 or a negative errno.
+ */
+int rfid_port_stop(int tty);
+
+/* Names */
+
+#define RFID_UID_TEXT_SIZE	(2 * RFID_MAX_UID + 1)
+
+/**
+ * rfid_uid_text() - spell a UID in upper-case hex, most significant byte first
+ * @uid: the UID
+ * @text: room for %RFID_UID_TEXT_SIZE characters
+ *
+ * Return: @text.
+ */
+char *rfid_uid_text(const struct rfid_uid *uid, char *text);
+
+/**
+ * rfid_tag_type_name() - name a tag type
+ * @type: &enum rfid_tag_type
+ *
+ * Return: a static string such as "iso15693", or "unknown".
+ */
+const char *rfid_tag_type_name(uint32_t type);
+
+/**
+ * rfid_event_name() - name an event
+ * @type: &enum rfid_event_type
+ *
+ * Return: a static string such as "arrived", or "unknown".
+ */
+const char *rfid_event_name(uint32_t type);
+
+/**
+ * rfid_strerror() - say what an error means for a reader
+ * @error: an errno of either sign
+ *
+ * Return: a static string in English, such as "no tag in the field".
+ */
+const char *rfid_strerror(int error);
+
+#pragma GCC visibility pop
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
