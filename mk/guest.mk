@@ -62,19 +62,20 @@ guest: ## everything that the guest of KERNEL needs
 
 # The environment in which a program that imports the rig finds its guest.
 RIG = RFID_BUILD=$(abspath $(O)) RFID_KERNEL=$(KERNEL) PYTHONPATH=$(CURDIR)/tests/vm $(PYTHON)
-RUN_TESTS = $(RIG) -m rig.runner --jobs $(JOBS)
 
-# Set to nothing where another run has covered the host's tests, or to --smoke.
-SUITE ?= --host
+# $(call run_tests,KINDS): those in these directories of tests/ that match T.
+run_tests = $(RIG) -m rig.runner --jobs $(JOBS) --kinds $(1) -- $(foreach t,$(T),'$(t)')
+
+KINDS ?= unit sim selftests cli
 
 test: ## every test, on one kernel; T=PATTERN picks tests, KERNEL=NAME the kernel
 	@scripts/need $(TEST_PACKAGES)
 	+@$(SUBMAKE) guest-user module-$(GUEST_KERNEL) $(LINUX) \
-		$(if $(filter --host,$(SUITE)),unit-programs)
-	@$(RUN_TESTS) $(SUITE) $(foreach t,$(T),'$(t)')
+		$(if $(filter unit,$(KINDS)),unit-programs)
+	@$(call run_tests,$(KINDS))
 
 test-debug: ## the guest's tests on the checking kernel
-	+@$(MAKE) test KERNEL=debug SUITE=
+	+@$(MAKE) test KERNEL=debug KINDS='selftests cli'
 
 demo: ## four simulated readers at work in a guest
 shell: ## a prompt in that guest

@@ -7,7 +7,7 @@ LINT_PACKAGES := $(BUILD_PACKAGES) g++ perl sparse shellcheck flake8 mypy dt-sch
 LINTS := $(addprefix lint-,checkpatch module kernel-doc shell python devicetree uapi)
 
 SOURCE_DIRS := kernel uapi userspace tests
-C_FILES ?= $(shell find $(SOURCE_DIRS) -name '*.[ch]')
+C_FILES ?= $(shell find $(wildcard $(SOURCE_DIRS)) -name '*.[ch]')
 SHELL_FILES = $(shell grep -rlIE '^\#(!/bin/(ba)?sh| shellcheck shell)' \
 	scripts .ci tests dist debian userspace) $(wildcard userspace/*/*.bash)
 TYPED_PYTHON = $(shell find tests -name '*.py' ! -name 'test_*' ! -name 'after_*')

@@ -33,7 +33,7 @@ unit-programs: $(UNIT_TESTS)
 unit: ## the unit tests alone; T=PATTERN picks tests
 	@scripts/need $(BUILD_PACKAGES) python3
 	+@$(SUBMAKE) unit-programs
-	@$(RUN_TESTS) --unit $(foreach t,$(T),'$(t)')
+	@$(call run_tests,unit)
 
 $(O)/obj/fuzz/%.o: %.c
 	$(call show,CC) $(FUZZ_CC) $(PURE_CFLAGS) $(SANITIZE) -fsanitize=fuzzer-no-link -c -o $@ $<

@@ -1,0 +1,15 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Tests on the host that drive the module in a QEMU guest. See docs/testing.md."""
+
+from .case import GuestTest, each
+from .config import BUILD, KERNEL, RESULTS, SLOW, TOP, commands_received
+from .guest import Guest, Machine
+from .process import HostProcess, Process, Result, wait_until
+from .reader import Reader, attach
+from .sim import LINES, PROTOCOLS, Sim, SimError
+
+__all__ = [
+    "BUILD", "Guest", "GuestTest", "HostProcess", "KERNEL", "LINES", "Machine", "PROTOCOLS",
+    "Process", "RESULTS", "Reader", "Result", "SLOW", "Sim", "SimError", "TOP", "attach",
+    "commands_received", "each", "wait_until",
+]
