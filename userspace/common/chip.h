@@ -24,7 +24,7 @@ struct chip_info {
  * @type: the tag type
  * @uid: most significant byte first
  * @uid_len: length of @uid
- * @size: bytes of memory, or 0 if unknown; for an RF300 tag, of its FRAM
+ * @size: bytes of memory, or 0 if unknown; an RF300 tag may count its EEPROM or not
  *
  * Return: what is known.
  */

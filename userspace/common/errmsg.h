@@ -38,4 +38,13 @@ __printf(3, 4) int errmsg_set(struct errmsg *err, int code, const char *fmt, ...
  */
 __printf(3, 4) int errmsg_prefix(struct errmsg *err, int code, const char *fmt, ...);
 
+/**
+ * errmsg_errno() - record a failure that the C library's text describes
+ * @err: where to record it, or NULL
+ * @code: negative errno
+ *
+ * Return: @code.
+ */
+int errmsg_errno(struct errmsg *err, int code);
+
 #endif

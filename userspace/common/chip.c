@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "chip.h"
+#include "macros.h"
+#include "text.h"
+
+#define ISO15693_UID_LEN	8
+#define ISO15693_UID_MARK	0xe0
+#define KIB			1024
+
+/* Manufacturer codes of ISO/IEC 7816-6, the second byte of the UID */
+static const char *const iso_makers[] = {
+	[0x01] = "Motorola",
+	[0x02] = "STMicroelectronics",
+	[0x03] = "Hitachi",
+	[0x04] = "NXP",
+	[0x05] = "Infineon",
+	[0x07] = "Texas Instruments",
+	[0x08] = "Fujitsu",
+	[0x15] = "Atmel",
+	[0x16] = "EM Microelectronic",
+	[0x1d] = "Shanghai Fudan",
+	[0x1f] = "Melexis",
+	[0x2b] = "Maxim",
+};
+
+/* The three bytes after E0, under a mask. The first match counts. */
+static const struct iso_chip {
+	uint32_t bits;
+	uint32_t mask;
+	const char *name;
+	unsigned int counter_bytes;
+} iso_chips[] = {
+	{ 0x022000, 0xfffc00, "LRI2K", 0 },
+	{ 0x040100, 0xffff18, "ICODE SLI", 0 },
+	{ 0x040110, 0xffff18, "ICODE SLIX", 0 },
+	{ 0x040108, 0xffff18, "ICODE SLIX2", 4 },
+	{ 0x040200, 0xffff00, "ICODE SLI-S", 0 },
+	{ 0x040300, 0xffff00, "ICODE SLI-L", 0 },
+	{ 0x050000, 0xffff00, "my-d 10P", 0 },
+	{ 0x070000, 0xffe000, "Tag-it HF-I Plus", 0 },
+	{ 0x078000, 0xfffe00, "Tag-it HF-I Plus", 0 },
+	{ 0x07c000, 0xfffe00, "Tag-it HF-I Standard", 0 },
+	{ 0x07c400, 0xfffe00, "Tag-it HF-I Pro", 0 },
+	{ 0x080100, 0xffff00, "MB89R118", 0 },
+};
+
+/* With its counter. A reader that shows less has left the counter out already. */
+#define SLIX2_SIZE	320
+
+/* Other tags go by type and size. The first match counts. */
+static const struct sized_chip {
+	enum tagfile_type type;
+	size_t min_size;
+	size_t max_size;
+	const char *maker;
+	const char *name;
+} sized_chips[] = {
+	{ TAGFILE_RF300, 20, 20, "Siemens", "RF320T" },
+	{ TAGFILE_RF300, 7 * KIB, 9 * KIB, "Siemens", "RF340T or RF360T" },
+	{ TAGFILE_RF300, 31 * KIB, 33 * KIB, "Siemens", "RF350T, RF370T or RF380T" },
+	{ TAGFILE_RF300, 63 * KIB, 65 * KIB, "Siemens", "RF370T" },
+	{ TAGFILE_RF300, 0, SIZE_MAX, "Siemens", NULL },
+	{ TAGFILE_EM4100, 0, SIZE_MAX, "EM Microelectronic", "EM4100" },
+	{ TAGFILE_EM4150, 0, SIZE_MAX, "EM Microelectronic", "EM4150 or EM4450" },
+	{ TAGFILE_HITAG1, 0, SIZE_MAX, "NXP", "Hitag 1" },
+	{ TAGFILE_HITAG2, 0, SIZE_MAX, "NXP", "Hitag 2" },
+	{ TAGFILE_HITAGS, 32, 32, "NXP", "Hitag S256" },
+	{ TAGFILE_HITAGS, 256, 256, "NXP", "Hitag S2048" },
+	{ TAGFILE_HITAGS, 0, SIZE_MAX, "NXP", "Hitag S" },
+};
+
+static struct chip_info identify_iso(const uint8_t *uid, size_t size)
+{
+	uint32_t bits = uid[1] << 16 | uid[2] << 8 | uid[3];
+	struct chip_info info = {};
+	const struct iso_chip *chip;
+
+	if (uid[1] < ARRAY_SIZE(iso_makers))
+		info.maker = iso_makers[uid[1]];
+
+	for (chip = iso_chips; chip < iso_chips + ARRAY_SIZE(iso_chips); chip++) {
+		if ((bits & chip->mask) != chip->bits)
+			continue;
+		info.name = chip->name;
+		if (!size || size >= SLIX2_SIZE)
+			info.counter_bytes = chip->counter_bytes;
+		break;
+	}
+	return info;
+}
+
+struct chip_info chip_identify(enum tagfile_type type, const uint8_t *uid, size_t uid_len,
+			       size_t size)
+{
+	const struct sized_chip *chip;
+
+	if (type == TAGFILE_ISO15693 && uid_len == ISO15693_UID_LEN && uid[0] == ISO15693_UID_MARK)
+		return identify_iso(uid, size);
+
+	for (chip = sized_chips; chip < sized_chips + ARRAY_SIZE(sized_chips); chip++)
+		if (chip->type == type && size >= chip->min_size && size <= chip->max_size)
+			return (struct chip_info){ .maker = chip->maker, .name = chip->name };
+	return (struct chip_info){};
+}
+
+void chip_badge_numbers(const uint8_t id[CHIP_EM4100_ID_LEN], struct chip_badge *badge)
+{
+	uint8_t reversed[CHIP_EM4100_ID_LEN];
+	uint64_t n = 0;
+	int i;
+
+	for (i = 0; i < CHIP_EM4100_ID_LEN; i++) {
+		n = n << 8 | id[i];
+		reversed[i] = reverse_bits(id[i]);
+	}
+
+	snprintf(badge->dez10, sizeof(badge->dez10), "%010" PRIu32, (uint32_t)n);
+	snprintf(badge->dez8, sizeof(badge->dez8), "%08" PRIu32, (uint32_t)n & 0xffffff);
+	snprintf(badge->wiegand26, sizeof(badge->wiegand26), "%03u,%05u", id[2], (uint16_t)n);
+	snprintf(badge->ik2, sizeof(badge->ik2), "%014" PRIu64, n & 0xffffffffff);
+	text_hex(badge->unique, reversed, sizeof(reversed), 0);
+}
