@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include <inttypes.h>
 #include <stdio.h>
 
 #include "chip.h"
@@ -109,7 +108,7 @@ struct chip_info chip_identify(enum tagfile_type type, const uint8_t *uid, size_
 void chip_badge_numbers(const uint8_t id[CHIP_EM4100_ID_LEN], struct chip_badge *badge)
 {
 	uint8_t reversed[CHIP_EM4100_ID_LEN];
-	uint64_t n = 0;
+	unsigned long long n = 0;
 	int i;
 
 	for (i = 0; i < CHIP_EM4100_ID_LEN; i++) {
@@ -117,9 +116,9 @@ void chip_badge_numbers(const uint8_t id[CHIP_EM4100_ID_LEN], struct chip_badge 
 		reversed[i] = reverse_bits(id[i]);
 	}
 
-	snprintf(badge->dez10, sizeof(badge->dez10), "%010" PRIu32, (uint32_t)n);
-	snprintf(badge->dez8, sizeof(badge->dez8), "%08" PRIu32, (uint32_t)n & 0xffffff);
+	snprintf(badge->dez10, sizeof(badge->dez10), "%010u", (uint32_t)n);
+	snprintf(badge->dez8, sizeof(badge->dez8), "%08u", (uint32_t)n & 0xffffff);
 	snprintf(badge->wiegand26, sizeof(badge->wiegand26), "%03u,%05u", id[2], (uint16_t)n);
-	snprintf(badge->ik2, sizeof(badge->ik2), "%014" PRIu64, n & 0xffffffffff);
+	snprintf(badge->ik2, sizeof(badge->ik2), "%014llu", n & 0xffffffffff);
 	text_hex(badge->unique, reversed, sizeof(reversed), 0);
 }

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <errno.h>
 #include <fcntl.h>
-#include <inttypes.h>
 #include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
@@ -114,8 +113,8 @@ static int parse_number(const char *p, size_t len, uint64_t min, uint64_t max,
 		overflow = __builtin_mul_overflow(n, prefix ? 16 : 10, &n) ||
 			   __builtin_add_overflow(n, digit_value(p[i]), &n);
 	if (overflow || n < min || n > max)
-		return errmsg_set(err, -ERANGE, "%.*s is not between %" PRIu64 " and %" PRIu64,
-				  quoted(len), p, min, max);
+		return errmsg_set(err, -ERANGE, "%.*s is not between %llu and %llu",
+				  quoted(len), p, (unsigned long long)min, (unsigned long long)max);
 	*value = n;
 	return 0;
 }

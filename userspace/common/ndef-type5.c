@@ -232,8 +232,9 @@ static size_t lay_out_format(struct planner *p)
 {
 	size_t units = smaller(p->size / CC_SIZE_UNIT, UINT16_MAX);
 	size_t len = units > UINT8_MAX ? CC_LONG_LEN : CC_SHORT_LEN;
+	size_t blocks = p->size / p->target->block_size;
 	uint8_t cc[CC_LONG_LEN] = {
-		p->size / p->target->block_size > CC_SHORT_MAX_BLOCKS ? CC_MAGIC_EXTENDED : CC_MAGIC,
+		blocks > CC_SHORT_MAX_BLOCKS ? CC_MAGIC_EXTENDED : CC_MAGIC,
 		CC_VERSION << CC_VERSION_SHIFT,
 		len == CC_SHORT_LEN ? units : 0,
 		p->target->cc_flags,
@@ -257,7 +258,8 @@ static int plan_format(struct planner *p, struct errmsg *err)
 	for (i = 0; i < p->size && !p->target->overwrite; i++)
 		if (p->now[i] != 0x00 && p->now[i] != 0xff && (i >= len || p->now[i] != p->goal[i]))
 			return errmsg_set(err, -EEXIST,
-					  "the tag holds data that is not NDEF, from address %zu", i);
+					  "the tag holds data that is not NDEF, from address %zu",
+					  i);
 
 	put_goal(p, 0);
 	p->plan->formats = true;

@@ -15,7 +15,7 @@
 #define V3_DSFID_LOCKED	0x01
 #define V3_AFI_LOCKED	0x02
 
-enum key {
+enum field {
 	FILETYPE, VERSION, DEVICE_TYPE, UID, DSFID, AFI, IC_REFERENCE, LOCK_DSFID, LOCK_AFI,
 	BLOCK_COUNT, BLOCK_SIZE, DATA_CONTENT, SECURITY_STATUS, KEY_TYPE, DATA, N_KEYS
 };
@@ -76,12 +76,12 @@ static int split_fields(struct fields *f, char *text)
 }
 
 /* Adds the place to the failure @ret, if it is one. */
-static int at(const struct fields *f, enum key key, int ret)
+static int at(const struct fields *f, enum field key, int ret)
 {
 	return ret ? errmsg_prefix(f->err, ret, "line %zu: %s", f->line[key], key_names[key]) : 0;
 }
 
-static int need(const struct fields *f, enum key key)
+static int need(const struct fields *f, enum field key)
 {
 	if (f->value[key])
 		return 0;
@@ -89,30 +89,30 @@ static int need(const struct fields *f, enum key key)
 			  f->last_line, key_names[key]);
 }
 
-static bool is(const struct fields *f, enum key key, const char *value)
+static bool is(const struct fields *f, enum field key, const char *value)
 {
 	return f->value[key] && !strcasecmp(f->value[key], value);
 }
 
-static int unsupported(const struct fields *f, enum key key, const char *supported)
+static int unsupported(const struct fields *f, enum field key, const char *supported)
 {
 	return need(f, key) ?:
 	       at(f, key, errmsg_set(f->err, -EOPNOTSUPP, "'%.40s' is not supported, only %s",
 				     f->value[key], supported));
 }
 
-static int get_hex(const struct fields *f, enum key key, uint8_t *out, size_t len)
+static int get_hex(const struct fields *f, enum field key, uint8_t *out, size_t len)
 {
 	return need(f, key) ?: at(f, key, syntax_hex(f->value[key], out, len, f->err));
 }
 
-static int get_byte(const struct fields *f, enum key key, struct tagfile_byte *byte)
+static int get_byte(const struct fields *f, enum field key, struct tagfile_byte *byte)
 {
 	byte->known = f->value[key];
 	return byte->known ? get_hex(f, key, &byte->value, 1) : 0;
 }
 
-static int get_lock(const struct fields *f, enum key key, struct tagfile_byte *byte)
+static int get_lock(const struct fields *f, enum field key, struct tagfile_byte *byte)
 {
 	if (!f->value[key])
 		return 0;
@@ -216,19 +216,19 @@ int flipper_read(struct tagfile *tag, char *text, struct errmsg *err)
 	return unsupported(&f, FILETYPE, NFC_FILETYPE " and " RFID_FILETYPE);
 }
 
-static void put_hex(FILE *out, enum key key, const void *data, size_t len)
+static void put_hex(FILE *out, enum field key, const void *data, size_t len)
 {
 	fputs(key_names[key], out);
 	syntax_put_hex(out, ": ", data, len, ' ', "\n");
 }
 
-static void put_byte(FILE *out, enum key key, const struct tagfile_byte *byte)
+static void put_byte(FILE *out, enum field key, const struct tagfile_byte *byte)
 {
 	if (byte->known)
 		put_hex(out, key, &byte->value, 1);
 }
 
-static void put_lock(FILE *out, enum key key, const struct tagfile_byte *byte)
+static void put_lock(FILE *out, enum field key, const struct tagfile_byte *byte)
 {
 	fprintf(out, "%s: %s\n", key_names[key], byte->lock == TAGFILE_LOCKED ? "true" : "false");
 }

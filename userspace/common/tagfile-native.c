@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Our own JSON. Version 1 is frozen: docs/files.md is its specification. */
-#include <ctype.h>
 #include <errno.h>
-#include <inttypes.h>
 #include <string.h>
 
 #include "input.h"
@@ -27,15 +25,16 @@ static bool has(json_object *object, const char *key)
 static int read_number(json_object *object, const char *key, uint32_t min, uint32_t max,
 		       uint32_t *value, struct errmsg *err)
 {
-	json_object *member;
-	int64_t n;
+	json_object *member = json_object_object_get(object, key);
+	double n = json_object_get_double(member);
 
-	if (syntax_member(object, key, json_type_int, &member, err))
+	/* JSON does not tell 4 from 4.0, and some tools write the latter. */
+	if (!json_object_is_type(member, json_type_double) &&
+	    syntax_member(object, key, json_type_int, &member, err))
 		return -EINVAL;
-	n = json_object_get_int64(member);
-	if (n < min || n > max)
-		return errmsg_set(err, -EINVAL, "\"%s\": %" PRId64 " is not between %u and %u",
-				  key, n, min, max);
+	if (!(n >= min && n <= max) || n != (uint32_t)n)
+		return errmsg_set(err, -EINVAL, "\"%s\": %.40s is not a whole number from %u to %u",
+				  key, json_object_get_string(member), min, max);
 	*value = n;
 	return 0;
 }

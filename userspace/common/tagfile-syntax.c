@@ -12,6 +12,7 @@
 #define JSON_MAX_DEPTH	16
 /* json-c spends up to a kilobyte on each. This allows a lock range for every RF300 byte. */
 #define JSON_MAX_CONTAINERS	(1 << 17)
+#define JSON_MAX_VALUES		(1 << 20)
 
 /* Cuts the next line that is neither blank nor a comment out of @rest, and trims it. */
 char *syntax_next_line(char **rest, size_t *number)
@@ -91,12 +92,12 @@ static int note_key(json_object **seen, char *open, char *close, struct errmsg *
 
 /*
  * Finds what json-c lets pass: a repeated key, of which it would keep the last,
- * and more objects than any tag needs. Syntax errors are left to json-c.
+ * and more values than any tag needs. Syntax errors are left to json-c.
  */
 static int screen_json(char *text, struct errmsg *err)
 {
 	json_object *seen[JSON_MAX_DEPTH + 1] = {};
-	size_t depth = 0, containers = 0;
+	size_t depth = 0, containers = 0, values = 0;
 	char *p, *close;
 	int ret = 0;
 
@@ -113,6 +114,8 @@ static int screen_json(char *text, struct errmsg *err)
 				ret = errmsg_set(err, -EFBIG, "too many objects and arrays");
 			else
 				seen[++depth] = NULL;
+		} else if (*p == ',' && ++values > JSON_MAX_VALUES) {
+			ret = errmsg_set(err, -EFBIG, "too many values");
 		} else if (depth && (*p == '}' || *p == ']')) {
 			json_object_put(seen[depth--]);
 		}

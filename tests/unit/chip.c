@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Chip names and badge numbers. */
+#include "kselftest_harness.h"
+
+#include "chip.h"
+#include "input.h"
+
+static struct chip_info iso(const char *start, size_t size)
+{
+	uint8_t uid[8] = {};
+
+	input_hex(start, uid, sizeof(uid), NULL);
+	return chip_identify(TAGFILE_ISO15693, uid, sizeof(uid), size);
+}
+
+TEST(iso_chips)
+{
+	static const char *const chips[][3] = {
+		{ "E0040100", "NXP", "ICODE SLI" },
+		{ "E0040150", "NXP", "ICODE SLIX" },
+		{ "E0040108", "NXP", "ICODE SLIX2" },
+		{ "E00402", "NXP", "ICODE SLI-S" },
+		{ "E00403", "NXP", "ICODE SLI-L" },
+		{ "E0071F", "Texas Instruments", "Tag-it HF-I Plus" },
+		{ "E00781", "Texas Instruments", "Tag-it HF-I Plus" },
+		{ "E007C1", "Texas Instruments", "Tag-it HF-I Standard" },
+		{ "E007C5", "Texas Instruments", "Tag-it HF-I Pro" },
+		{ "E00223", "STMicroelectronics", "LRI2K" },
+		{ "E00500", "Infineon", "my-d 10P" },
+		{ "E00801", "Fujitsu", "MB89R118" },
+		{ "E00224", "STMicroelectronics", "?" },
+		{ "E0FF", "?", "?" },
+		{ "000401", "?", "?" },
+	};
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(chips); i++) {
+		EXPECT_STREQ(chips[i][1], iso(chips[i][0], 0).maker ?: "?");
+		EXPECT_STREQ(chips[i][2], iso(chips[i][0], 0).name ?: "?");
+	}
+	EXPECT_EQ(4U, iso("E0040108", 320).counter_bytes);
+	EXPECT_EQ(0U, iso("E0040108", 316).counter_bytes);
+	EXPECT_EQ(0U, iso("E0040150", 112).counter_bytes);
+}
+
+TEST(chips_by_size)
+{
+	EXPECT_STREQ("RF320T", chip_identify(TAGFILE_RF300, NULL, 0, 20).name);
+	EXPECT_STREQ("RF340T or RF360T", chip_identify(TAGFILE_RF300, NULL, 0, 8189).name);
+	EXPECT_STREQ("Hitag S2048", chip_identify(TAGFILE_HITAGS, NULL, 0, 256).name);
+	EXPECT_EQ(NULL, chip_identify(TAGFILE_UNKNOWN, NULL, 0, 256).maker);
+}
+
+TEST(badge_numbers)
+{
+	static const char *const badges[][6] = {
+		{ "1122334455", "0573785173", "03359829", "051,17493", "00073588229205",
+		  "8844CC22AA" },
+		{ "38001BA4F4", "0001811700", "01811700", "027,42228", "00240519980276",
+		  "1C00D8252F" },
+		{ "FFFFFFFFFF", "4294967295", "16777215", "255,65535", "01099511627775",
+		  "FFFFFFFFFF" },
+	};
+	uint8_t id[CHIP_EM4100_ID_LEN];
+	struct chip_badge badge;
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(badges); i++) {
+		input_hex(badges[i][0], id, sizeof(id), NULL);
+		chip_badge_numbers(id, &badge);
+		EXPECT_STREQ(badges[i][1], badge.dez10);
+		EXPECT_STREQ(badges[i][2], badge.dez8);
+		EXPECT_STREQ(badges[i][3], badge.wiegand26);
+		EXPECT_STREQ(badges[i][4], badge.ik2);
+		EXPECT_STREQ(badges[i][5], badge.unique);
+	}
+}
+
+TEST_HARNESS_MAIN
