@@ -167,6 +167,15 @@ TEST(refusals)
 	EXPECT_EQ(0, put(_metadata, &target, 1));
 }
 
+TEST(formatting_never_revives_stray_data)
+{
+	struct ndef_target target = tag_with("E2400000 00000000 0303D00000", 112);
+
+	target.overwrite = true;
+	ASSERT_EQ(0, put(_metadata, &target, 0));
+	EXPECT_STREQ("E1400E000300FE00", hex(memory, 8));
+}
+
 TEST(other_tlvs_stay)
 {
 	struct ndef_target target = tag_with("E1400E01 FD01AA 030B" ABCD "FD02BBCC FE", 112);

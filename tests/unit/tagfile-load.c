@@ -380,7 +380,7 @@ TEST(oversized_and_unreadable_files)
 
 TEST(json_as_other_tools_write_it)
 {
-	static const char text[] = OURS "\"block_size\":4.0,\"afi\":null,\"note\":{\"uid\":1},"
+	static const char text[] = OURS "\"block_size\":4.0,\"afi\":null,\"note\":{\"uid\":1},\n"
 		"\"memory\":[{\"data\":[\"01 08\",\"0f16\"],\"size\":4e0,\"address\":0}]}";
 
 	ASSERT_EQ(0, tagfile_parse(&tag, text, strlen(text), NULL, AUTO, &err));

@@ -74,12 +74,17 @@ static size_t smaller(size_t a, size_t b)
 	return a < b ? a : b;
 }
 
+static bool is_magic(uint8_t byte)
+{
+	return byte == CC_MAGIC || byte == CC_MAGIC_EXTENDED;
+}
+
 static int read_cc(struct map *map, const uint8_t *memory, size_t size, struct errmsg *err)
 {
 	size_t stated = 0;
 
 	memset(map, 0, sizeof(*map));
-	if (size >= CC_LONG_LEN && (memory[0] == CC_MAGIC || memory[0] == CC_MAGIC_EXTENDED))
+	if (size >= CC_LONG_LEN && is_magic(memory[0]))
 		stated = CC_SIZE_UNIT * (memory[2] ?: memory[6] << 8 | memory[7]);
 	if (!stated || !(memory[1] >> CC_VERSION_SHIFT))
 		return errmsg_set(err, -ENODATA, "the tag is not formatted for NDEF");
@@ -218,12 +223,9 @@ static void put_goal(struct planner *p, size_t key)
 {
 	size_t offset, last = block_of(p, key);
 
-	/* Downwards, so that a CC spread over several blocks follows the TLV it announces. */
-	for (offset = p->size; offset;) {
-		offset -= p->target->block_size;
+	for (offset = 0; offset < p->size; offset += p->target->block_size)
 		if (offset != last)
 			put_block(p, offset, p->goal + offset);
-	}
 	put_block(p, last, p->goal + last);
 }
 
@@ -248,6 +250,7 @@ static size_t lay_out_format(struct planner *p)
 
 static int plan_format(struct planner *p, struct errmsg *err)
 {
+	uint8_t block[NDEF_MAX_BLOCK_SIZE];
 	size_t i, len;
 
 	if (p->size < CC_LONG_LEN)
@@ -261,6 +264,12 @@ static int plan_format(struct planner *p, struct errmsg *err)
 					  "the tag holds data that is not NDEF, from address %zu",
 					  i);
 
+	/* Half a CC would come to life, over stray data, as the bytes after it change. */
+	if (is_magic(p->now[0])) {
+		memcpy(block, p->now, p->target->block_size);
+		block[0] = 0;
+		put_block(p, 0, block);
+	}
 	put_goal(p, 0);
 	p->plan->formats = true;
 	return 0;
@@ -357,8 +366,8 @@ static int make_plan(struct planner *p, const uint8_t *data, size_t len, struct 
 int ndef_plan_write(struct ndef_plan *plan, const struct ndef_target *target,
 		    const uint8_t *data, size_t len, struct errmsg *err)
 {
-	/* Formatting, in blocks of one byte at worst, and shutting the old message */
-	const size_t extra_writes = CC_LONG_LEN + sizeof(empty_tlvs) + 1;
+	/* Formatting, in blocks of one byte at worst, and shutting the old CC and message */
+	const size_t extra_writes = CC_LONG_LEN + sizeof(empty_tlvs) + 2;
 	struct planner p = { .target = target, .plan = plan };
 	int ret;
 
