@@ -63,8 +63,8 @@ guest: ## everything that the guest of KERNEL needs
 # The environment in which a program that imports the rig finds its guest.
 RIG = RFID_BUILD=$(abspath $(O)) RFID_KERNEL=$(KERNEL) PYTHONPATH=$(CURDIR)/tests/vm $(PYTHON)
 
-# $(call run_tests,KINDS): those in these directories of tests/ that match T.
-run_tests = $(RIG) -m rig.runner --jobs $(JOBS) --kinds $(1) -- $(foreach t,$(T),'$(t)')
+# $(call run_tests,KINDS[,PATTERN]): those in these directories of tests/ that match, or match T.
+run_tests = $(RIG) -m rig.runner --jobs $(JOBS) --kinds $(1) -- $(foreach t,$(or $(2),$(T)),'$(t)')
 
 KINDS ?= unit sim selftests cli
 

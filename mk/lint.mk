@@ -19,11 +19,12 @@ lint: ## checkpatch, sparse, W=1, kernel-doc, shellcheck, flake8, mypy, dt-schem
 	+@$(SUBMAKE) -k -Otarget $(LINTS)
 
 # checkpatch is slow, so a file is checked again only when it has changed. The advice that is
-# ignored names macros that exist only inside the kernel.
+# ignored names macros that exist only inside the kernel, or objects to names in libc.
 USERSPACE_IGNORES := PREFER_KERNEL_TYPES,BIT_MACRO,PREFER_DEFINED_ATTRIBUTE_MACRO,$\
-	PREFER_FALLTHROUGH,STRCPY,STRNCPY,SSCANF_TO_KSTRTO,ARRAY_SIZE,VOLATILE
+	PREFER_FALLTHROUGH,STRCPY,STRNCPY,SSCANF_TO_KSTRTO,ARRAY_SIZE,VOLATILE,CAMELCASE
 $(O)/lint/%.ok: % | $(LINUX)
-	@$(LINUX)/scripts/checkpatch.pl --no-tree --strict --quiet --terse --show-types \
+	@$(LINUX)/scripts/checkpatch.pl --no-tree --strict --quiet --terse --no-summary \
+		--show-types \
 		$(if $(filter kernel/%,$<),,--ignore $(if $(filter uapi/%,$<),BIT_MACRO,$\
 		$(USERSPACE_IGNORES))) --file $<
 	@mkdir -p $(@D) && touch $@
@@ -46,8 +47,8 @@ lint-python:
 	$(Q)MYPYPATH=tests/vm $(PYTHON) -m mypy --strict --no-error-summary \
 		--cache-dir $(O)/lint/mypy $(TYPED_PYTHON)
 
-lint-devicetree: | $(LINUX)
-	$(Q)scripts/check-devicetree $(LINUX) $(O)/lint/devicetree
+lint-devicetree:
+	$(Q)scripts/check-devicetree $(O)/lint/devicetree
 
 lint-uapi:
 	$(Q)set -e; for header in $(wildcard uapi/linux/*.h) userspace/lib/librfid.h; do \

@@ -171,3 +171,35 @@ unpack() {
 	done
 	rm -r debs
 }
+
+# bootstrap DIRECTORY PACKAGE...: make a minimal Debian 12 root with these packages.
+bootstrap() {
+	local dir=$1 options
+
+	shift
+	need mmdebstrap debian-archive-keyring
+	say "Making a Debian root with: $*"
+	# Its apt reaches the mirror in the same way as this machine's.
+	options=$(apt-config dump Acquire | grep -E '::(Proxy|Check-)' || true)
+	sources bookworm | quietly as_root mmdebstrap --mode=root --variant=apt --include="$*" \
+		--aptopt="${options:-Acquire::Retries 3}" --dpkgopt=force-unsafe-io bookworm "$dir" -
+}
+
+# in_root DIRECTORY: run the script on standard input in that root. Its mounts end with it.
+in_root() {
+	# shellcheck disable=SC2016 # for the inner shell
+	as_root unshare --mount sh -ec '
+		cp /etc/resolv.conf "$1/etc"
+		mount --bind "$1" "$1"
+		mount -t proc proc "$1/proc"
+		mount --rbind /dev "$1/dev"
+		exec env -i HOME=/root PATH=/usr/local/bin:/usr/sbin:/usr/bin \
+			DEBIAN_FRONTEND=noninteractive chroot "$1" sh -ec "$2"' - "$1" "$(cat)" </dev/null
+}
+
+# scratch: set SCRATCH to a directory that is removed on exit, whoever owns its files.
+scratch() {
+	SCRATCH=$(mktemp -d)
+	chmod 755 "$SCRATCH"
+	trap 'as_root rm -rf --one-file-system "$SCRATCH"' EXIT
+}

@@ -23,8 +23,9 @@ if TYPE_CHECKING:
 Command = str | Sequence[object]
 
 KERNEL_REPORT = re.compile(
-    r"WARNING:|\bBUG[: ]|Oops|UBSAN:|KASAN:|ODEBUG:|Call [Tt]race:|cut here|kmemleak: .*(leak|disab)"
-    r"|blocked for more than|detected stall|general protection fault|list_(add|del) corruption")
+    r"WARNING:|\bBUG[: ]|Oops|UBSAN:|KASAN:|ODEBUG:|Call [Tt]race:|cut here"
+    r"|kmemleak: .*(leak|disab)|blocked for more than|detected stall|general protection fault"
+    r"|list_(add|del) corruption")
 
 KMEMLEAK = "/sys/kernel/debug/kmemleak"
 GCOV = "/sys/kernel/debug/gcov"
@@ -149,7 +150,7 @@ class Guest:
     def _console_tail(self) -> str:
         return "\n".join(self.console.read_text(errors="replace").splitlines()[-120:])
 
-    def _check_log(self) -> None:
+    def check_log(self) -> None:
         log = self.dmesg().splitlines()
         self._log_start += len(log)
         for number, line in enumerate(log):
@@ -170,7 +171,7 @@ class Guest:
                 cat {GUEST_COMMAND_LOG}; rm -rf {GUEST_COMMAND_LOG} /tmp/* /tmp/.[!.]*""")
             with COMMAND_LOG.open("ab") as file:
                 file.write(log.data)
-            self._check_log()
+            self.check_log()
             assert not any(crashes), "\n".join(crashes)
         except (AssertionError, OSError) as error:
             console = f"\n--- console\n{self._console_tail()}"
@@ -198,7 +199,7 @@ class Guest:
             if KERNEL == "debug":
                 self._save_coverage()
                 self._check_leaks()
-            self._check_log()
+            self.check_log()
         finally:
             self.kill()
 
