@@ -70,8 +70,8 @@ class EveryFamily:
         self.assertEqual(self.online()[0].sysfs("protocol"), self.protocol)
 
     def bytes_sent(self):
-        table = self.guest.read(f"/proc/tty/driver/{'ttyAMA' if KERNEL == 'arm' else 'serial'}")
-        return int(re.findall(r"tx:(\d+)", table)[0 if KERNEL == "arm" else 1])
+        table = self.guest.run("cat /proc/tty/driver/*").stdout
+        return int(re.search(r"(?:PL011|port:0*2F8).* tx:(\d+)", table)[1])
 
     def test_reader_powers_up_late(self):
         sim = self.start()

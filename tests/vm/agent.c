@@ -8,6 +8,7 @@
 #include <err.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <glob.h>
 #include <grp.h>
 #include <poll.h>
 #include <pty.h>
@@ -25,6 +26,7 @@
 #define MAX_JOBS	512
 #define MAX_GROUPS	8
 #define MAX_WORDS	1024
+#define PORT_DRIVER	"/sys/bus/virtio/drivers/virtio_console"
 
 /* The same order as Op in rig/agent.py. Requests up to OP_SWEEP get an OP_REPLY. */
 enum op {
@@ -65,13 +67,44 @@ static int port, kmsg;
 static uint32_t sweep_id;
 static char buffer[32768];
 
+/* The port appears some time after its driver is bound, and the host's end later still. */
+static void open_port(void)
+{
+	glob_t paths;
+
+	for (port = -1; port < 0; usleep(10000)) {
+		if (!glob("/dev/vport*", 0, NULL, &paths))
+			port = open(paths.gl_pathv[0], O_RDWR | O_NONBLOCK | O_CLOEXEC);
+		globfree(&paths);
+	}
+}
+
+/* After a resume, some kernels hear of the host's end only once the driver is bound again. */
+static void await_port(short events)
+{
+	struct pollfd fd = { port, events, 0 };
+
+	for (int tries = 1; poll(&fd, 1, -1) < 0 || fd.revents & POLLHUP; tries++) {
+		usleep(10000);
+		if (tries % 300)
+			continue;
+		close(port);
+		if (system("cd " PORT_DRIVER " && set virtio* && echo $1 >unbind && echo $1 >bind"))
+			errx(1, "lost the host");
+		open_port();
+		fd.fd = port;
+	}
+}
+
 static void transfer(bool out, void *data, size_t length)
 {
 	while (length) {
 		ssize_t n = out ? write(port, data, length) : read(port, data, length);
 
-		if (n <= 0)
-			err(1, "lost the host");
+		if (n <= 0) {
+			await_port(out ? POLLOUT : POLLIN);
+			continue;
+		}
 		data += n;
 		length -= n;
 	}
@@ -367,21 +400,19 @@ static void step(int children)
 		forward_log();
 	if (fds[1].revents && read(children, &info, sizeof(info)) > 0)
 		reap();
-	if (fds[0].revents)
+	if (fds[0].revents & POLLHUP)
+		await_port(POLLOUT);
+	else if (fds[0].revents)
 		serve();
 	drop_finished_jobs();
 }
 
-int main(int argc, char **argv)
+int main(void)
 {
 	sigset_t mask;
 	int children;
 
-	if (argc != 2)
-		errx(2, "usage: agent PORT");
-	/* The port appears some time after its driver is loaded. */
-	while ((port = open(argv[1], O_RDWR | O_CLOEXEC)) < 0)
-		usleep(10000);
+	open_port();
 	kmsg = open("/dev/kmsg", O_RDONLY | O_NONBLOCK | O_CLOEXEC);
 	if (kmsg < 0)
 		err(1, "/dev/kmsg");
