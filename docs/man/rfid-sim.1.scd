@@ -214,8 +214,8 @@ figures belong to the line as a whole.
 *babble random*|_HEX_|*off*
 	Fill the line with random bytes or a pattern, without end.
 
-*quit*
-	Exit.
+*help*, *quit*
+	List the commands; exit.
 
 ## Figures
 

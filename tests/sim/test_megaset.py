@@ -1,0 +1,138 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""The MEGASET reader, against its manual and frames seen on real hardware."""
+
+import unittest
+
+from harness import Sim
+
+TI = "E0070000015CF60E"
+NXP = "E004011012345678"
+INVENTORY = b"#001ISO01\xe0\0\0\r"
+h = bytes.fromhex
+
+
+def iso(code, uid, option=b"", rest=b"", cfg=b"\xe8"):
+    return b"#001ISO" + code + cfg + option + h(uid) + rest + b"\r"
+
+
+class Megaset(unittest.TestCase):
+    def start(self, *options):
+        self.sim = Sim(self, "megaset", *options)
+        return self.sim
+
+    def check(self, request, reply):
+        self.sim.write(request)
+        self.assertEqual(self.sim.read(len(reply)), reply, request)
+
+    def found(self, uid):
+        return b">001" + bytes(7) + h(uid) + b"\0\r"
+
+    def test_controller_commands(self):
+        sim = self.start("--set", "input2=on")
+        sim.write(b"#999GER\r")
+        info = sim.read(46)
+        self.assertEqual((info[:4], info[25:35], info[41:]),
+                         (b">001", b"ISO-Reader", b"001\0\r"))
+        for request, results in [
+                (b"TRA0", b"\x01"), (b"LED12", b"\x03"), (b"LED10", b"\0"),
+                (b"REL1", b"\x10"), (b"REL0", b"\0"), (b"BUZ1", b"\x20"),
+                (b"BUZ0", b"\0"), (b"TRA1", b"\x40"), (b"LED31", b"\xc0"),
+                (b"INP", b"010"), (b"STA", b"\xc0\0"), (b"BAU0", b"0"),
+                (b"RDE\0", b"MEGASET\0"), (b"WRE\x0d\r#>45678", b""),
+                (b"RDE\x0d", b"\r#>45678"), (b"PAR", b""),
+                (b"EEP\x1f", b"\xff" * 64), (b"CON111", b"\x80"),
+                (b"CON000", b"\0"), (b"ADR002", b"002")]:
+            self.check(b"#001" + request + b"\r", b">001" + results + b"\0\r")
+        self.check(b"#001STA\r#002INP\r", b">002010\0\r")
+        self.assertEqual(sim.ctl("eeprom 104 3"), "0D233E")
+
+    def test_bad_requests(self):
+        sim = self.start()
+        for request, error in [
+                (b"$001GER\r", 0x01), (b"#00AGER\r", 0x02),
+                (b"#001GED\r", 0x04), (b"#001ISO23\r", 0x04),
+                (b"#001GER\n", 0x10), (b"#001LED32\r", 0x40),
+                (b"#001WRE\x0712345678\r", 0x40)]:
+            self.check(request, b">001" + bytes([error]) + b"\r")
+        sim.ctl("set malformed-reply=full")
+        self.check(b"#001INP\n", b">001\0\0\0\x10\r")
+
+    def test_observed_frames(self):
+        sim = self.start()
+        self.check(INVENTORY, h("3E303031 00000000 F40F00 0000000000000000"
+                                "800D"))
+        self.check(iso(b"20", TI, b"1", b"\0"),
+                   h("3E303031 00007F 00000000 800D"))
+        sim.ctl("place tagit-plus E007000011FE6C25")
+        self.check(INVENTORY, h("3E303031 00000000 000000 E007000011FE6C25"
+                                "000D"))
+
+    def test_tag_commands(self):
+        sim = self.start("--tag", f"tagit-plus:{TI}")
+        done = b">001\0\0\0\r"
+        self.check(iso(b"2B", TI, cfg=b"\xab"),
+                   h(f"3E303031 00000F {TI} 0000033F00 000D"))
+        self.check(iso(b"21", TI, b"0", b"\0abcd"), b">001\x01\x03\x80\r")
+        self.check(iso(b"21", TI, b"1", b"\0001234"), done)
+        self.check(iso(b"20", TI, b"1", b"\0"),
+                   h("3E303031 000000 31323334 000D"))
+        self.check(iso(b"22", TI, b"1", b"\x01"), done)
+        self.check(iso(b"21", TI, b"1", b"\x01abcd"), b">001\x01\x12\x80\r")
+        self.check(iso(b"2C", TI, rest=b"\0\x02"), b">001\0\0\0\x01\0\0\r")
+        for code, rest in [(b"27", b"\x31"), (b"28", b""), (b"29", b"\xe2"),
+                           (b"2A", b"")]:
+            self.check(iso(code, TI, b"1", rest), done)
+        self.assertIn("locks=1 afi=31 dsfid=E2 afi-locked=on dsfid-locked=on",
+                      sim.ctl(f"show {TI}"))
+        for code, reply, state in [(b"02", b">001\0\r", "quiet"),
+                                   (b"25", done, "selected"),
+                                   (b"26", done, "ready")]:
+            self.check(iso(code, TI), reply)
+            self.assertIn(f"state={state}", sim.ctl(f"show {TI}"))
+
+    def test_quirks_of_a_112_byte_tag(self):
+        sim = self.start("--tag", f"slix:{NXP}")
+        self.check(iso(b"21", NXP, b"1", b"\0abcd"), b">001\0\0\x80\r")
+        sim.ctl(f"lock {NXP} 0")
+        self.check(iso(b"21", NXP, b"0", b"\0abcd"), b">001\0\0\0\r")
+        self.check(iso(b"20", NXP, b"1", b"\0"), b">001" + bytes(8) + b"\r")
+        sim.ctl("swap slix fill=41")
+        self.check(iso(b"20", NXP, b"0", b"\0", cfg=b"\xec"),
+                   b">001\0\0\0AAAA\0\r")
+        self.assertEqual(sim.ctl("get violations"), "2")
+
+    def test_new_rate_applies_after_a_restart(self):
+        sim = self.start()
+        self.check(b"#001BAU1\r", b">0011\0\r")
+        self.check(b"#001INP\r", b">001000\0\r")
+        sim.ctl("power off")
+        sim.ctl("power on")
+        sim.write(b"#001INP\r")
+        sim.wait_for("get malformed", "1")
+        self.assertEqual(sim.drain(), b"")
+        sim.speed(19200)
+        self.check(b"#001INP\r", b">001000\0\r")
+
+    def test_continuous_mode_outlasts_a_power_cycle(self):
+        sim = self.start("--set", "report-period=5")
+        self.check(b"#001CON101\r#001PAR\r", b">001\x80\0\r>001\0\r")
+        sim.ctl("power cycle 1")
+        sim.ctl(f"place slix {NXP}")
+        self.assertEqual(sim.read(42), self.found(NXP) * 2)
+        self.assertEqual(sim.ctl("get relay"), "on")
+
+    def test_bus(self):
+        sim = self.start("--address", "1,5-7", "--tag", f"@6:slix:{NXP}")
+        sim.ctl("@5 power off")
+        sim.ctl("@7 set input1=on")
+        self.check(b"#005INP\r#002INP\r#007INP\r", b">007100\0\r")
+        self.check(INVENTORY.replace(b"#001", b"#006"),
+                   b">006" + self.found(NXP)[4:])
+        sim.write(b"#999GER\r")
+        self.assertNotEqual(sim.read(46)[:1], b">")
+
+    def test_echo(self):
+        sim = self.start("--set", "echo=whole")
+        self.check(b"#001INP\r", b"#001INP\r>001000\0\r")
+        sim.ctl("set echo=tail")
+        self.check(b"#001INP\r", b"NP\r>001000\0\r")

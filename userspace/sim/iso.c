@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "fault.h"
+#include "iso.h"
+
+static bool answers(const struct reader *reader, const struct tag *tag)
+{
+	return reader->rf && tag->chip.type == TAGFILE_ISO15693;
+}
+
+/* 00 asks for every tag, X0 for family X, and all else for that very value. */
+static bool afi_matches(uint8_t wanted, uint8_t afi)
+{
+	return wanted == ISO_ANY_AFI || wanted == afi || wanted == (afi & 0xf0);
+}
+
+/* Tells how many tags answer. These readers cannot sort out more than one. */
+size_t iso_inventory(struct reader *reader, uint8_t afi, struct tag **found)
+{
+	size_t count = 0;
+
+	if (!reader_air(reader, reader->air.poll_us))
+		return 0;
+	for (size_t i = 0; i < reader->n_tags; i++) {
+		struct tag *tag = reader->field[i];
+
+		if (answers(reader, tag) && tag->state != TAG_QUIET &&
+		    afi_matches(afi, tag->afi.value)) {
+			*found = tag;
+			count++;
+		}
+	}
+	return count && fault_strikes(FAULT_MISS) ? 0 : count;
+}
+
+struct tag *iso_by_uid(const struct reader *reader, const uint8_t *uid)
+{
+	struct tag *tag = tag_by_uid(uid, ISO_UID_LEN);
+
+	return tag && tag->reader == reader && answers(reader, tag) ? tag : NULL;
+}
+
+/* The tag that answers a request without an address, unless several collide. */
+struct tag *iso_only(const struct reader *reader, bool selected)
+{
+	struct tag *found = NULL;
+
+	for (size_t i = 0; i < reader->n_tags; i++) {
+		struct tag *tag = reader->field[i];
+
+		if (!answers(reader, tag) || tag->state == TAG_QUIET ||
+		    (selected && tag->state != TAG_SELECTED))
+			continue;
+		if (found)
+			return NULL;
+		found = tag;
+	}
+	return found;
+}
+
+/* A selected tag steps back on hearing another UID, even if @tag is NULL. */
+int iso_select(struct reader *reader, struct tag *tag)
+{
+	for (size_t i = 0; i < reader->n_tags; i++)
+		if (reader->field[i]->state == TAG_SELECTED)
+			reader->field[i]->state = TAG_READY;
+	if (!tag)
+		return ISO_NO_ANSWER;
+	if (tag->chip.flags & CHIP_BASIC)
+		return ISO_NOT_SUPPORTED;
+	tag->state = TAG_SELECTED;
+	return ISO_OK;
+}
+
+/* A reader made for 4-byte blocks passes on the first four bytes of any block. */
+int iso_read_word(const struct tag *tag, unsigned int block, uint8_t *word)
+{
+	if (block >= tag->chip.blocks)
+		return ISO_NO_SUCH_BLOCK;
+	memset(word, 0, WORD_SIZE);
+	memcpy(word, tag_block(tag, block), MIN(tag->chip.block_size, WORD_SIZE));
+	return ISO_OK;
+}
+
+/* Writing 1 counts up; any other value presets the 16 bits. */
+static void count(uint8_t *counter, const uint8_t *word)
+{
+	if (memcmp(word, "\1\0\0", WORD_SIZE)) {
+		memcpy(counter, word, 2);
+		counter[3] = word[3] & 1;
+	} else if (!++counter[0]) {
+		counter[1]++;
+	}
+}
+
+int iso_write_word(struct tag *tag, unsigned int block, const uint8_t *word)
+{
+	if (tag->chip.block_size != WORD_SIZE)
+		return ISO_UNKNOWN_ERROR;
+	if (block >= tag->chip.blocks)
+		return ISO_NO_SUCH_BLOCK;
+	if (tag->locked[block])
+		return ISO_LOCKED;
+	if (fault_strikes(FAULT_WRITE_LOST))
+		return ISO_OK;
+	if (tag->chip.flags & CHIP_COUNTER && block == tag->chip.blocks - 1)
+		count(tag_block(tag, block), word);
+	else
+		memcpy(tag_block(tag, block), word, WORD_SIZE);
+	tag->writes++;
+	return ISO_OK;
+}
+
+int iso_write_byte(struct tag *tag, struct tag_byte *byte, uint8_t value)
+{
+	if (byte->locked)
+		return ISO_LOCKED;
+	if (!fault_strikes(FAULT_WRITE_LOST)) {
+		byte->value = value;
+		tag->writes++;
+	}
+	return ISO_OK;
+}
+
+int iso_lock(struct tag *tag, bool *locked)
+{
+	if (*locked)
+		return ISO_ALREADY_LOCKED;
+	if (!fault_strikes(FAULT_WRITE_LOST)) {
+		*locked = true;
+		tag->writes++;
+	}
+	return ISO_OK;
+}

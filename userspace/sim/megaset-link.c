@@ -1,0 +1,219 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* MEGASET framing: "#" address command arguments CR, and who answers on a bus. */
+#include "line.h"
+#include "megaset.h"
+#include "stats.h"
+#include "trigger.h"
+
+#define ADDRESS_AT	1
+#define NAME_AT		4
+#define NAME_END	7
+#define ISO_NAME_END	9
+#define MAX_RESULTS	64
+
+static void silence(struct timer *timer);
+
+static struct {
+	uint8_t data[32];
+	size_t len;
+	const struct megaset_command *command;
+	size_t args_at;
+	/* Set while a bad request is skipped up to its CR. */
+	uint8_t error;
+	bool answered;
+	unsigned int char_timeout;
+	struct timer timer;
+} rq = { .timer.run = silence };
+
+const struct setting megaset_link_settings[] = {
+	{ "char-timeout", AT(rq.char_timeout), "250", .max = MAX_MS },
+	{}
+};
+
+void megaset_frame(struct frame *frame, unsigned int address, const uint8_t *results, size_t len,
+		   uint8_t error)
+{
+	frame_printf(frame, ">%03u", address);
+	frame_add(frame, results, len);
+	frame_byte(frame, error);
+	frame_byte(frame, '\r');
+}
+
+static void restart(void)
+{
+	rq.len = 0;
+	rq.command = NULL;
+	rq.error = 0;
+	rq.answered = false;
+	timer_stop(&rq.timer);
+}
+
+static void silence(struct timer *timer)
+{
+	if (line_input_waiting()) {
+		timer_at(timer, clock_now() + rq.char_timeout * MSEC);
+		return;
+	}
+	stats.malformed += !rq.answered;
+	restart();
+}
+
+static int request_address(void)
+{
+	int address = 0;
+
+	if (rq.len < NAME_AT)
+		return -1;
+	for (size_t i = ADDRESS_AT; i < NAME_AT; i++) {
+		if (rq.data[i] < '0' || rq.data[i] > '9')
+			return -1;
+		address = address * 10 + rq.data[i] - '0';
+	}
+	return address;
+}
+
+static void refuse(struct megaset *m, uint8_t error, struct frame *reply)
+{
+	uint8_t results[MAX_RESULTS] = {};
+	size_t len = 0;
+
+	if (m->malformed_reply == BAD_SILENT)
+		return;
+	if (m->malformed_reply == BAD_STATUS)
+		results[len++] = megaset_main_status(m);
+	else if (m->malformed_reply == BAD_FULL && rq.command)
+		len = rq.command->results;
+	megaset_frame(reply, m->reader.address, results, len, error);
+}
+
+static void execute(struct megaset *m, struct frame *reply)
+{
+	const struct megaset_command *command = rq.command;
+	const uint8_t *args = rq.data + rq.args_at;
+	unsigned int address = m->reader.address;
+	uint8_t results[MAX_RESULTS] = {};
+	uint8_t error;
+
+	if (!reader_command(&m->reader, command->name, args, rq.len - 1 - rq.args_at))
+		return;
+	error = command->run(m, args, results);
+	trigger_after(&m->reader, command->name);
+	if (error & ERR_PARAMETER) {
+		stats_violation("bad-parameter");
+		refuse(m, error, reply);
+		return;
+	}
+	megaset_frame(reply, address, results,
+		      command->results + megaset_more_results(command, args), error);
+}
+
+static void respond(struct megaset *m, uint8_t error, struct frame *reply)
+{
+	int address = request_address();
+
+	if (!reader_hears(&m->reader) || (line.read_speed && line.read_speed != m->reader.baud))
+		return;
+	if (address < 0) {
+		if (n_readers == 1)
+			refuse(m, error & ERR_START ? ERR_START : ERR_ADDRESS, reply);
+	} else if (address == (int)m->reader.address ||
+		   (address == MEGASET_GER_ADDRESS && !error && !strcmp(rq.command->name, "GER"))) {
+		if (error)
+			refuse(m, error, reply);
+		else
+			execute(m, reply);
+	} else if (m->answers_foreign) {
+		refuse(m, ERR_ADDRESS, reply);
+	}
+}
+
+/* Readers that talk at once leave nothing intact. */
+static void collide(struct frame *wire, const struct frame *reply)
+{
+	wire->len = MAX(wire->len, reply->len);
+	for (size_t i = 0; i < reply->len; i++)
+		wire->data[i] = ~reply->data[i] ^ random_below(128);
+}
+
+static void dispatch(uint8_t error)
+{
+	struct reader *sender = NULL;
+	struct frame wire = {}, reply;
+
+	stats.malformed += error || request_address() < 0;
+	for (size_t i = 0; i < n_readers; i++) {
+		reply.len = 0;
+		respond(megaset_of(readers[i]), error, &reply);
+		if (!reply.len)
+			continue;
+		if (sender)
+			collide(&wire, &reply);
+		else
+			wire = reply;
+		sender = readers[i];
+	}
+	if (sender)
+		line_reply(sender, &wire);
+	for (size_t i = 0; i < n_readers; i++)
+		if (megaset_of(readers[i])->baud_after_reply)
+			readers[i]->baud = megaset_of(readers[i])->next_baud;
+}
+
+static void identify(void)
+{
+	const char *letters = (const char *)rq.data + NAME_AT;
+	bool iso = !strncmp(letters, "ISO", 3);
+	const struct megaset_command *command;
+
+	rq.args_at = iso ? ISO_NAME_END : NAME_END;
+	if (rq.len < rq.args_at)
+		return;
+	for (size_t i = 0; (command = megaset_command_at(i)); i++) {
+		if (!memcmp(command->name, letters, 3) &&
+		    (!iso || !memcmp(command->name + 4, letters + 3, 2))) {
+			rq.command = command;
+			return;
+		}
+	}
+	rq.error = ERR_COMMAND;
+}
+
+/* Arguments are binary, so only their number tells where the CR belongs. */
+static void receive_argument(uint8_t byte)
+{
+	size_t end = rq.args_at + rq.command->args;
+
+	rq.data[rq.len++] = byte;
+	if (rq.len <= end || rq.len <= end + megaset_more_args(rq.command, rq.data + rq.args_at))
+		return;
+	dispatch(byte == '\r' ? 0 : ERR_END);
+	restart();
+	if (byte != '\r') {
+		rq.error = ERR_END;
+		rq.answered = true;
+	}
+}
+
+void megaset_receive(uint8_t byte, bool broken)
+{
+	(void)broken;
+	if (rq.command) {
+		receive_argument(byte);
+	} else if (byte == '#') {
+		stats.malformed += (rq.len || rq.error) && !rq.answered;
+		restart();
+		rq.data[rq.len++] = byte;
+	} else if (byte == '\r') {
+		if (!rq.answered)
+			dispatch(rq.len ? ERR_COMMAND : ERR_START);
+		restart();
+	} else if (!rq.len && !rq.error) {
+		rq.error = ERR_START;
+	} else if (!rq.error) {
+		rq.data[rq.len++] = byte;
+		if (rq.len >= NAME_END)
+			identify();
+	}
+	if ((rq.len || rq.error) && rq.char_timeout)
+		timer_at(&rq.timer, loop_now + rq.char_timeout * MSEC);
+}
