@@ -429,7 +429,8 @@ With both the select and the address flag set, any tag answers.
 
 *startup*=send|on-contact|off, *need-reset*=on|off, *watchdog*=off|on
 	The start-up telegram goes out at power-up, once the host has been heard,
-	or never. Until RESET all else gets status 18. *watchdog* gives status 14.
+	or never. Like any block it is tried _attempts_ times, so with high priority a
+	host that missed its STX waits up to _ack-timeout_. Until RESET all else gets status 18. *watchdog* gives status 14.
 
 *air-setup-us*=8500, *air-byte-us*=130, *air-eeprom-us*=11000
 	Air time for every tag type. The set-up is paid once for a chain, and again

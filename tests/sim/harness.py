@@ -12,7 +12,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("RFID_BUILD", ROOT / "build"))
-SIM = str(BUILD / "bin" / "rfid-sim")
+SIM = os.environ.get("RFID_SIM", str(BUILD / "bin" / "rfid-sim"))
 PATIENCE = 20.0
 
 

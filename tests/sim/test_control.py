@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Options, control commands, ports, pacing and faults."""
 
+import random
 import re
 import socket
 import subprocess
@@ -174,3 +175,25 @@ class Line(unittest.TestCase):
         self.assertEqual(sim.ctl("get relay"), "off")
         sim.ctl("mute off")
         self.assertEqual(sim.drain(), b"")
+
+    def test_babble(self):
+        sim = Sim(self, "easyident-hf")
+        sim.ctl("babble 4142")
+        self.assertEqual(sim.read(20), b"AB" * 10)
+
+    def test_junk_from_the_host_is_survived(self):
+        pieces = [b"#001", b"ISO2C", b"ISO01", b"\r", b",", b"#crc\r", b"rd,",
+                  b"pollm,0,", b"\x02", b"\x10", b"\x10\x03", b"0", b"\xff"]
+        chance = random.Random(1)
+        for protocol in PROTOCOLS:
+            sim = Sim(self, protocol)
+            junk = b"".join(chance.choices(pieces, k=3000))
+            sim.write(junk)
+            sim.wait_for("get bytes-in", str(len(junk)))
+            self.assertNotEqual(sim.ctl("get malformed"), "0")
+
+    def test_a_command_does_not_overtake_the_line(self):
+        sim = Sim(self, "megaset")
+        for digit, state in [(b"1", "on"), (b"0", "off")] * 50:
+            sim.write(b"#001REL" + digit + b"\r")
+            self.assertEqual(sim.ctl("get relay"), state)

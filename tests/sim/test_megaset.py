@@ -136,3 +136,27 @@ class Megaset(unittest.TestCase):
         self.check(b"#001INP\r", b"#001INP\r>001000\0\r")
         sim.ctl("set echo=tail")
         self.check(b"#001INP\r", b"NP\r>001000\0\r")
+
+    def test_faults_in_the_air(self):
+        sim = self.start("--tag", f"slix:{NXP}")
+        other = sim.ctl("create slix")
+        sim.ctl("fault write-lost")
+        self.check(iso(b"21", NXP, b"0", b"\0abcd"), b">001\0\0\0\r")
+        self.assertEqual(sim.ctl(f"peek {NXP} 0 4"), "00000000")
+        for fault, errors in [("miss every=2", [0, 0x80, 0, 0x80]),
+                              ("air-error skip=1", [0, 0x80, 0]),
+                              ("tag-away ms=1", [0]), ("tag-swap", [0])]:
+            sim.ctl("fault clear")
+            sim.wait_for("field", NXP)
+            sim.ctl(f"fault {fault}")
+            sim.write(INVENTORY * len(errors))
+            self.assertEqual([sim.read(21)[19] for _ in errors], errors)
+        self.assertEqual(sim.ctl("field"), other)
+        self.assertIn("tag-away=1", sim.ctl("fault"))
+
+    def test_power_fails_after_a_command(self):
+        sim = self.start()
+        sim.ctl("fault power-cycle ms=1")
+        sim.write(b"#001REL1\r")
+        sim.wait_for("get boots", "2")
+        self.assertEqual((sim.drain(), sim.ctl("get relay")), (b"", "off"))

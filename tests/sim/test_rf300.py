@@ -122,6 +122,23 @@ class Procedure(Host):
         self.accept()
         self.expect("02FF05", "02FF05")
 
+    def test_endless_stx(self):
+        sim = self.start()
+        sim.ctl("set stx-storm=1")
+        self.wire(DLE, STX * 20)
+        sim.ctl("set stx-storm=0")
+        self.assertEqual(set(sim.drain()) - set(STX), set())
+        self.check(LINE_CHECK, "02FF05")
+
+    def test_misled_until_a_power_cycle(self):
+        sim = self.start("--set", "misled=on", interface=None)
+        sim.write(b"#" + STX)
+        sim.wait_for("get bytes-in", "2")
+        self.assertEqual(sim.drain(), b"")
+        sim.ctl("power off")
+        sim.ctl("power on")
+        self.reset()
+
     def test_rate_comes_from_the_host(self):
         sim = self.start(interface=None)
         sim.speed(57600)
@@ -236,3 +253,20 @@ class Telegrams(Host):
         air = 8_500_000 + 506 * 130_000
         self.assertEqual(sim.ctl("get air-ns"), str(air))
         self.assertGreater(time.monotonic_ns() - began, air)
+
+    def test_a_write_cut_short_leaves_its_first_part(self):
+        sim = self.start("--set", "pace=on", "--set", "air-setup-us=0",
+                         "--set", "air-byte-us=20000",
+                         "--tag", f"rf300-8k:{UID}")
+        sim.ctl("before 1 WRITE after 50 ms remove")
+        self.check("090100000004AABBCCDD", "020101")
+        self.assertEqual(sim.ctl(f"peek {UID} 0 4"), "AABB0000")
+
+    def test_full_buffer_and_two_tags(self):
+        sim = self.start("--set", "chain-buffer=1")
+        self.send("054200000001")
+        self.send("050200000001")
+        sim.ctl("place rf300-8k")
+        self.expect("06420000000100", "050213000001")
+        sim.ctl("place rf300-8k")
+        self.check("050200000001", "050206000001")

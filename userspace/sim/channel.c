@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "control.h"
+#include "line.h"
 #include "port.h"
 
 #define MAX_CLIENTS	64
@@ -52,6 +53,9 @@ static void answer(struct client *client, char *text)
 
 	if (!out)
 		errx(EXIT_FAILURE, "out of memory");
+	/* A command must not overtake bytes that the host wrote before it. */
+	line_input_waiting();
+	loop_catch_up();
 	if (client->overlong)
 		ret = errmsg_set(&error, -E2BIG, "the line is longer than %d bytes", MAX_LINE);
 	else
@@ -60,7 +64,8 @@ static void answer(struct client *client, char *text)
 	if (ret)
 		ret = asprintf(&client->answer, "error %s\n", error.text);
 	else
-		ret = asprintf(&client->answer, "ok%s%s\n", len && *result != ' ' ? " " : "", result);
+		ret = asprintf(&client->answer, "ok%s%s\n", len && *result != ' ' ? " " : "",
+			       result);
 	if (ret < 0)
 		errx(EXIT_FAILURE, "out of memory");
 	free(result);
@@ -76,12 +81,12 @@ static bool send_answer(struct client *client)
 		ssize_t len = write(client->out_fd, client->answer + client->answer_sent,
 				    client->answer_len - client->answer_sent);
 
+		if (len < 0 && errno != EAGAIN)
+			break;
+		if (len < 0 && client->out_fd == client->watch.fd)
+			return false;
 		if (len >= 0)
 			client->answer_sent += len;
-		else if (errno != EAGAIN)
-			client->answer_sent = client->answer_len;
-		else if (client->out_fd == client->watch.fd)
-			return false;
 		else
 			poll(&(struct pollfd){ client->out_fd, POLLOUT, 0 }, 1, -1);
 	}

@@ -45,9 +45,12 @@ bool easy_hex(const char *text, uint8_t *data, size_t len)
 	if (!digits || digits > 2 * len || strspn(text, HEX_DIGITS) != digits)
 		return false;
 	memset(data, 0, len);
-	for (size_t i = 0; i < digits; i++)
-		data[len - 1 - i / 2] |= strcspn(HEX_DIGITS, (char []){ text[digits - 1 - i], 0 }) <<
-					 (i % 2 * 4);
+	for (size_t i = 0; i < digits; i++) {
+		char digit = text[digits - 1 - i];
+
+		digit -= digit < 'a' ? '0' : 'a' - 10;
+		data[len - 1 - i / 2] |= digit << (i % 2 * 4);
+	}
 	return true;
 }
 

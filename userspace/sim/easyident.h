@@ -17,7 +17,7 @@ enum {
 struct easy_call {
 	int argc;
 	char **argv;
-	/* Plain lines to go before the acknowledgement, and the fields in it. */
+	/* Plain lines to go before the acknowledgment, and the fields in it. */
 	struct frame text;
 	struct frame fields;
 };

@@ -6,12 +6,31 @@
 #define CERTAIN		1000000000
 #define DEFAULT_MS	100
 
-/* In the order of enum fault. */
-static const char names[] =
-	"drop-in|flip-in|repeat-in|delay-in|noise-in|"
-	"drop-out|flip-out|repeat-out|delay-out|noise-out|"
-	"late-reply|drop-reply|power-cycle|miss|air-error|write-lost|tag-away|tag-swap|"
-	"lose-ack-in|lose-ack-out|nak|stx-collision|stx-for-ack";
+static const char * const names[FAULT_COUNT] = {
+	[FAULT_IN + BYTE_DROP] = "drop-in",
+	[FAULT_IN + BYTE_FLIP] = "flip-in",
+	[FAULT_IN + BYTE_REPEAT] = "repeat-in",
+	[FAULT_IN + BYTE_DELAY] = "delay-in",
+	[FAULT_IN + BYTE_NOISE] = "noise-in",
+	[FAULT_OUT + BYTE_DROP] = "drop-out",
+	[FAULT_OUT + BYTE_FLIP] = "flip-out",
+	[FAULT_OUT + BYTE_REPEAT] = "repeat-out",
+	[FAULT_OUT + BYTE_DELAY] = "delay-out",
+	[FAULT_OUT + BYTE_NOISE] = "noise-out",
+	[FAULT_LATE_REPLY] = "late-reply",
+	[FAULT_DROP_REPLY] = "drop-reply",
+	[FAULT_POWER_CYCLE] = "power-cycle",
+	[FAULT_MISS] = "miss",
+	[FAULT_AIR_ERROR] = "air-error",
+	[FAULT_WRITE_LOST] = "write-lost",
+	[FAULT_TAG_AWAY] = "tag-away",
+	[FAULT_TAG_SWAP] = "tag-swap",
+	[FAULT_LOSE_ACK_IN] = "lose-ack-in",
+	[FAULT_LOSE_ACK_OUT] = "lose-ack-out",
+	[FAULT_NAK] = "nak",
+	[FAULT_STX_COLLISION] = "stx-collision",
+	[FAULT_STX_FOR_ACK] = "stx-for-ack",
+};
 
 struct plan {
 	uint64_t every;
@@ -83,9 +102,11 @@ static int parse_option(struct plan *plan, char *word, struct errmsg *err)
 int fault_arm(int argc, char **argv, struct errmsg *err)
 {
 	struct plan plan = { .every = 1, .ms = DEFAULT_MS, .rate = CERTAIN };
-	int fault = menu_find(names, argv[0]);
+	int fault = 0;
 
-	if (fault < 0)
+	while (fault < FAULT_COUNT && strcmp(names[fault], argv[0]))
+		fault++;
+	if (fault == FAULT_COUNT)
 		return errmsg_set(err, -ENOENT, "no fault '%s'; 'fault' lists them", argv[0]);
 	if (argc == 2 && !strcmp(argv[1], "off")) {
 		plans[fault].count = 0;
@@ -110,11 +131,8 @@ void faults_disarm(void)
 
 void faults_print(FILE *out)
 {
-	for (int i = 0; i < FAULT_COUNT; i++) {
-		fputc(' ', out);
-		menu_print(out, names, i);
-		fprintf(out, "=%" PRIu64, strikes[i]);
-	}
+	for (int i = 0; i < FAULT_COUNT; i++)
+		fprintf(out, " %s=%" PRIu64, names[i], strikes[i]);
 }
 
 void faults_clear_counts(void)

@@ -251,7 +251,12 @@ int lf_do_pollm(struct easy_call *call)
 		return EASY_BAD_REQUEST;
 	call->argc--;
 	call->argv++;
-	return take(read_words, call, &lf.stored.pollm[type]);
+	if (take(read_words, call, &lf.stored.pollm[type]))
+		return EASY_BAD_REQUEST;
+	for (unsigned int word = 0; word < LF_MAX_WORDS; word++)
+		if (lf.stored.pollm[type] & BIT(word))
+			lf_addresses_secret(type, word);
+	return EASY_ACK;
 }
 
 int lf_do_dtrigger(struct easy_call *call)

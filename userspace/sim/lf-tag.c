@@ -102,7 +102,8 @@ static bool em4150_may_write(const struct tag *tag, unsigned int word)
 		return tag->state == TAG_OPEN;
 	if (within(tag_block(tag, EM4150_PROTECTION), word))
 		return false;
-	return tag->state == TAG_OPEN || !(tag_block(tag, EM4150_CONTROL)[1] & EM4150_PASSWORD_CHECK);
+	return tag->state == TAG_OPEN ||
+	       !(tag_block(tag, EM4150_CONTROL)[1] & EM4150_PASSWORD_CHECK);
 }
 
 static bool hitag_may_write(const struct tag *tag, unsigned int word)
@@ -126,7 +127,9 @@ static bool may_write(const struct tag *tag, unsigned int word)
 {
 	if (word >= tag->chip.blocks || tag->locked[word])
 		return false;
-	return lf_type_of(tag) == LF_4150 ? em4150_may_write(tag, word) : hitag_may_write(tag, word);
+	if (lf_type_of(tag) == LF_4150)
+		return em4150_may_write(tag, word);
+	return hitag_may_write(tag, word);
 }
 
 static void store(struct tag *tag, unsigned int word, const uint8_t *data)
@@ -166,11 +169,12 @@ static int failed(unsigned int types, enum failure failure)
 	return error_number(types & BIT(lf.sel) ? failure : UNDEFINED);
 }
 
-static bool addresses_secret(unsigned int word)
+/* Notes the violation, if it is one. */
+bool lf_addresses_secret(enum lf_type type, unsigned int word)
 {
-	if (is_secret(lf.sel, word))
+	if (is_secret(type, word))
 		stats_violation("Hitag-1-secret-word");
-	return is_secret(lf.sel, word);
+	return is_secret(type, word);
 }
 
 int lf_do_auth(struct easy_call *call)
@@ -274,7 +278,7 @@ static int read_one(struct easy_call *call, unsigned int types, bool inverted)
 
 	if (!easy_number(call->argv[0], UINT8_MAX, &word))
 		return EASY_BAD_REQUEST;
-	if (addresses_secret(word))
+	if (lf_addresses_secret(lf.sel, word))
 		return failed(types, failure);
 	if (lf.sel == LF_4150 && !lf.em4150_rd_all &&
 	    (word < EM4150_FIRST_USER || word > EM4150_SERIAL))
@@ -306,7 +310,7 @@ int lf_do_wr(struct easy_call *call)
 
 	if (!easy_number(call->argv[0], UINT8_MAX, &word) || !whole_word(call->argv[1], data))
 		return EASY_BAD_REQUEST;
-	if (addresses_secret(word))
+	if (lf_addresses_secret(lf.sel, word))
 		return error_number(WRITING);
 	tag = reach_memory(MEMORY, easy.reader->air.write_us);
 	if (!tag || !may_write(tag, word))

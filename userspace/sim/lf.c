@@ -5,7 +5,7 @@
 
 #define FIRMWARE	0x0327
 #define BAUDRATE_ERROR	203
-/* Assumed: from the acknowledgement of "reset" until the reader is back. */
+/* Assumed: from the acknowledgment of "reset" until the reader is back. */
 #define RESTART_TIME	(50 * MSEC)
 #define LED_NAMES	"green|red|blue"
 
@@ -65,7 +65,8 @@ static int do_signatures(struct easy_call *call)
 {
 	static const char * const modules[] = { "main", "uart1", "nvm", "console", "lf_bios" };
 
-	frame_printf(&call->text, "system_id ..... pondi_baseline,0100,%04x,May 4 2014,18:59:54\r\n",
+	frame_printf(&call->text,
+		     "system_id ..... pondi_baseline,0100,%04x,May 4 2014,18:59:54\r\n",
 		     easy.firmware);
 	for (size_t i = 0; i < ARRAY_SIZE(modules); i++)
 		frame_printf(&call->text, "%s ..... 0100\r\n", modules[i]);
@@ -94,7 +95,7 @@ static void restart(struct timer *timer)
 	reader_power_cycle(easy.reader, RESTART_TIME);
 }
 
-/* Runs once the acknowledgement is queued, and lets that go out first. */
+/* Runs once the acknowledgment is queued, and lets that go out first. */
 static void prepare_restart(struct timer *timer)
 {
 	timer->run = restart;

@@ -89,6 +89,7 @@ void lf_report_now(void);
 enum lf_type lf_type_of(const struct tag *tag);
 struct tag *lf_tag_in_field(unsigned int types);
 bool lf_read_word(const struct tag *tag, unsigned int word, uint8_t *data);
+bool lf_addresses_secret(enum lf_type type, unsigned int word);
 void lf_close_hitags(void);
 int lf_do_auth(struct easy_call *call);
 int lf_do_du(struct easy_call *call);

@@ -15,6 +15,7 @@ static struct watch *watches[LOOP_MAX_WATCHES];
 static size_t n_watches;
 static sig_atomic_t quitting;
 static sigset_t sleep_mask;
+static void (*after_event)(void);
 
 uint64_t clock_now(void)
 {
@@ -79,11 +80,13 @@ static void on_signal(int number)
 	quitting = number;
 }
 
-void loop_init(void)
+/* @after_each is called after every timer and every descriptor served. */
+void loop_init(void (*after_each)(void))
 {
 	static const int fatal[] = { SIGINT, SIGTERM, SIGHUP };
 	sigset_t blocked;
 
+	after_event = after_each;
 	sigemptyset(&blocked);
 	for (size_t i = 0; i < ARRAY_SIZE(fatal); i++) {
 		/* Under nohup, or as a background job, they stay ignored. */
@@ -100,7 +103,8 @@ void loop_init(void)
 	loop_now = clock_now();
 }
 
-static void run_timers(void (*after_each)(void))
+/* Runs the timers that are due. Not for use from a timer. */
+void loop_catch_up(void)
 {
 	uint64_t real = clock_now();
 
@@ -110,7 +114,7 @@ static void run_timers(void (*after_each)(void))
 		timer_stop(timer);
 		loop_now = MAX(loop_now, timer->due);
 		timer->run(timer);
-		after_each();
+		after_event();
 	}
 	loop_now = real;
 }
@@ -130,7 +134,7 @@ static struct timespec *time_to_sleep(struct timespec *ts)
 	return ts;
 }
 
-void loop_run(void (*after_each)(void))
+void loop_run(void)
 {
 	while (!quitting) {
 		struct watch *polled[LOOP_MAX_WATCHES];
@@ -146,12 +150,12 @@ void loop_run(void (*after_each)(void))
 		}
 		if (ppoll(fds, n, time_to_sleep(&ts), &sleep_mask) < 0 && errno != EINTR)
 			err(EXIT_FAILURE, "poll");
-		run_timers(after_each);
+		loop_catch_up();
 		for (size_t i = 0; i < n; i++) {
 			if (!fds[i].revents || polled[i]->fd != fds[i].fd)
 				continue;
 			polled[i]->ready(polled[i]);
-			after_each();
+			after_event();
 		}
 	}
 }

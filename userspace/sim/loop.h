@@ -38,9 +38,10 @@ void timer_at(struct timer *timer, uint64_t due);
 void timer_periodic(struct timer *timer, uint64_t period);
 void timer_stop(struct timer *timer);
 
-void loop_init(void);
+void loop_init(void (*after_each)(void));
 void loop_watch(struct watch *watch);
-void loop_run(void (*after_each)(void));
+void loop_catch_up(void);
+void loop_run(void);
 void loop_quit(void);
 
 #endif

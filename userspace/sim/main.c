@@ -225,7 +225,7 @@ int main(int argc, char **argv)
 		wrong_usage("give either --pty or --socket");
 
 	random_seed(options.seed);
-	loop_init();
+	loop_init(triggers_run);
 	create_readers();
 	apply_options(argc, argv);
 	atexit(port_close);
@@ -234,6 +234,6 @@ int main(int argc, char **argv)
 		errx(EXIT_FAILURE, "%s", error.text);
 	puts("ready");
 	fflush(stdout);
-	loop_run(triggers_run);
+	loop_run();
 	return EXIT_SUCCESS;
 }

@@ -305,7 +305,7 @@ static const char *command_name(size_t index)
 
 static int parse_firmware(void *value, char *text, struct errmsg *err)
 {
-	if (strlen(text) >= sizeof((struct megaset){}.firmware))
+	if (strlen(text) >= sizeof_field(struct megaset, firmware))
 		return errmsg_set(err, -E2BIG, "it takes at most 5 characters");
 	memcpy(value, text, strlen(text) + 1);
 	return 0;

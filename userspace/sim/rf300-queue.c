@@ -18,7 +18,7 @@ static struct {
 	/* The last telegram received promised another. */
 	bool open;
 	/* Once a command of a chain has failed, the rest get its status. */
-	enum status failure;
+	enum rf300_status failure;
 	/* The chain has had a tag; and the air has been busy with it ever since. */
 	bool begun;
 	bool streaming;
@@ -59,7 +59,7 @@ static struct telegram pop(void)
 	return t;
 }
 
-static void finish(enum status status, const struct frame *results)
+static void finish(enum rf300_status status, const struct frame *results)
 {
 	struct telegram t;
 
@@ -78,7 +78,7 @@ static void count(enum counter counter)
 static void leave_air(void)
 {
 	struct frame results = {};
-	enum status status = reader_take_error(rf300.reader) & ST_CANCELLED;
+	enum rf300_status status = reader_take_error(rf300.reader) & ST_CANCELLED;
 
 	if (!status && fault_strikes(FAULT_AIR_ERROR)) {
 		count(CRC_ERRORS);

@@ -67,21 +67,23 @@ size_t rf300_visible(struct tag **found)
 	return count;
 }
 
-static enum status forbid(const char *cause)
+static enum rf300_status forbid(const char *cause)
 {
 	stats_violation(cause);
 	return ST_NOT_ALLOWED;
 }
 
 /* What can be refused without looking at a tag. */
-enum status rf300_check(const struct telegram *t, bool in_chain)
+enum rf300_status rf300_check(const struct telegram *t, bool in_chain)
 {
 	unsigned int address = be16(t->data + AT_ADDRESS);
 
 	if (function_of(t) == FN_INIT)
 		return t->data[AT_PATTERN + 1] ? forbid("bad-INIT-parameter") : ST_OK;
 	if (function_of(t) == FN_MDS_STATUS) {
-		if ((t->data[AT_PARAMETERS] == MDS_ISO) == (rf300.air_interface == AIR_RF300))
+		bool wants_iso = t->data[AT_PARAMETERS] == MDS_ISO;
+
+		if (rf300.air_interface == AIR_RF300 ? wants_iso : !wants_iso)
 			return forbid("MDS-STATUS-mode-of-another-air-interface");
 		return ST_OK;
 	}
@@ -97,7 +99,8 @@ static struct span otp_area(const struct tag *tag)
 {
 	if (is_native(tag))
 		return (struct span){ RF300_EEPROM, RF300_EEPROM_SIZE, true };
-	if ((tag->chip.block_size != 4 && tag->chip.block_size != 8) || tag_size(tag) < ISO_OTP_SIZE)
+	if ((tag->chip.block_size != 4 && tag->chip.block_size != 8) ||
+	    tag_size(tag) < ISO_OTP_SIZE)
 		return (struct span){};
 	return (struct span){ tag_size(tag) - ISO_OTP_SIZE, ISO_OTP_SIZE, true };
 }
@@ -125,7 +128,7 @@ static uint8_t lock_bits(const struct tag *tag)
 	return bits;
 }
 
-static enum status locate(const struct telegram *t, const struct tag *tag, struct span *span)
+static enum rf300_status locate(const struct telegram *t, const struct tag *tag, struct span *span)
 {
 	size_t address = be16(t->data + AT_ADDRESS), len = t->data[AT_COUNT];
 	bool writing = function_of(t) == FN_WRITE;
@@ -157,7 +160,8 @@ static size_t manual_size(const struct tag *tag)
 	return tag->uid[1] == MAKER_NXP && tag_size(tag) == 0x0070 ? 0x0064 : tag_size(tag);
 }
 
-static enum status locate_init(const struct telegram *t, const struct tag *tag, struct span *span)
+static enum rf300_status locate_init(const struct telegram *t, const struct tag *tag,
+				     struct span *span)
 {
 	/* The last three bytes of FRAM count for INIT, but cannot be used. */
 	size_t nominal = tag->chip.fram ? tag->chip.fram + 3 : RF300_EEPROM_SIZE;
@@ -177,9 +181,10 @@ static enum status locate_init(const struct telegram *t, const struct tag *tag, 
 	return fits ? ST_OK : ST_BAD_ADDRESS;
 }
 
-static enum status locate_change(const struct telegram *t, const struct tag *tag, struct span *span)
+static enum rf300_status locate_change(const struct telegram *t, const struct tag *tag,
+				       struct span *span)
 {
-	enum status status = (function_of(t) == FN_INIT ? locate_init : locate)(t, tag, span);
+	enum rf300_status status = (function_of(t) == FN_INIT ? locate_init : locate)(t, tag, span);
 
 	/* OTP blocks must be used in order. */
 	if (!status && span->otp && span->at > otp_area(tag).at && !is_locked(tag, span->at - 1))
@@ -189,7 +194,9 @@ static enum status locate_change(const struct telegram *t, const struct tag *tag
 
 static uint64_t byte_time(const struct tag *tag, const struct span *span)
 {
-	return (is_native(tag) && span->at >= RF300_EEPROM ? rf300.eeprom_us : rf300.byte_us) * USEC;
+	bool eeprom = is_native(tag) && span->at >= RF300_EEPROM;
+
+	return (eeprom ? rf300.eeprom_us : rf300.byte_us) * USEC;
 }
 
 /* Without the time to set up. */
@@ -205,7 +212,7 @@ uint64_t rf300_air_time(const struct telegram *t, const struct tag *tag)
 }
 
 /* Writes from the start of the span, up to the first locked block. */
-static enum status change(const struct telegram *t, struct tag *tag, const struct span *span)
+static enum rf300_status change(const struct telegram *t, struct tag *tag, const struct span *span)
 {
 	size_t done;
 
@@ -235,7 +242,8 @@ void rf300_access_torn(const struct telegram *t, struct tag *tag, uint64_t elaps
 	change(t, tag, &span);
 }
 
-static enum status do_read(const struct telegram *t, const struct tag *tag, struct frame *results)
+static enum rf300_status do_read(const struct telegram *t, const struct tag *tag,
+				 struct frame *results)
 {
 	unsigned int address = be16(t->data + AT_ADDRESS), len = t->data[AT_COUNT];
 	struct span span;
@@ -247,10 +255,10 @@ static enum status do_read(const struct telegram *t, const struct tag *tag, stru
 		for (; len--; address++)
 			frame_byte(results, address < REGISTERS ? tag->memory[address] :
 					    address == LOCK_REGISTER ? lock_bits(tag) : 0);
-	} else if (locate(t, tag, &span)) {
-		return ST_BAD_ADDRESS;
-	} else {
+	} else if (!locate(t, tag, &span)) {
 		frame_add(results, tag->memory + span.at, len);
+	} else {
+		return ST_BAD_ADDRESS;
 	}
 	return ST_OK;
 }
@@ -277,9 +285,9 @@ static void do_status(uint8_t mode, const struct tag *tag, struct frame *results
 	frame_zeros(results, MDS_STATUS_RESULTS - results->len);
 }
 
-enum status rf300_access(const struct telegram *t, struct tag *tag, struct frame *results)
+enum rf300_status rf300_access(const struct telegram *t, struct tag *tag, struct frame *results)
 {
-	enum status status;
+	enum rf300_status status;
 	struct span span;
 
 	if (function_of(t) == FN_READ)

@@ -114,7 +114,7 @@ static size_t error_results(const struct telegram *t)
 }
 
 /* @results may be NULL. */
-void rf300_reply(const struct telegram *t, enum status status, const struct frame *results)
+void rf300_reply(const struct telegram *t, enum rf300_status status, const struct frame *results)
 {
 	uint8_t reply[R3964_MAX_BLOCK] = { 0, t->data[AT_FUNCTION] };
 	size_t len = 0;
@@ -257,7 +257,7 @@ static bool can_chain(const struct telegram *t)
 	return is_tag_command(t) || function_of(t) == FN_SLG_STATUS || function_of(t) == FN_SET_ANT;
 }
 
-static enum status identify(struct telegram *t)
+static enum rf300_status identify(struct telegram *t)
 {
 	if (t->len < AT_PARAMETERS || t->data[AT_LENGTH] != t->len - 1)
 		return ST_BAD_LENGTH;

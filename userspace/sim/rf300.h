@@ -24,7 +24,7 @@ enum function {
 	FN_LINE_CHECK = 0xff,
 };
 
-enum status {
+enum rf300_status {
 	ST_OK = 0x00,
 	ST_TAG_LEFT = 0x01,
 	ST_NOT_ALLOWED = 0x05,
@@ -70,7 +70,7 @@ struct telegram {
 	/* NULL if it is none of the manual's. */
 	const char *name;
 	/* The status that it gets when its turn comes, if that is known at once. */
-	enum status verdict;
+	enum rf300_status verdict;
 };
 
 struct rf300 {
@@ -113,7 +113,7 @@ static inline bool is_tag_command(const struct telegram *t)
 }
 
 /* rf300.c: the reader's own commands, and replies */
-void rf300_reply(const struct telegram *t, enum status status, const struct frame *results);
+void rf300_reply(const struct telegram *t, enum rf300_status status, const struct frame *results);
 void rf300_run_system(const struct telegram *t);
 
 /* rf300-queue.c: commands that wait for a tag, chains and REPEAT */
@@ -125,9 +125,9 @@ void queue_field_changed(bool arrival);
 
 /* rf300-tag.c: what those commands do to a tag */
 size_t rf300_visible(struct tag **found);
-enum status rf300_check(const struct telegram *t, bool in_chain);
+enum rf300_status rf300_check(const struct telegram *t, bool in_chain);
 uint64_t rf300_air_time(const struct telegram *t, const struct tag *tag);
-enum status rf300_access(const struct telegram *t, struct tag *tag, struct frame *results);
+enum rf300_status rf300_access(const struct telegram *t, struct tag *tag, struct frame *results);
 void rf300_access_torn(const struct telegram *t, struct tag *tag, uint64_t elapsed);
 
 #endif

@@ -38,7 +38,8 @@ struct setting {
 };
 
 #define AT(variable)		.at = &(variable), .size = sizeof(variable)
-#define IN(type, member)	.offset = offsetof(type, member), .size = sizeof((type){}.member)
+#define IN(type, member)	FROM_NULL((*(type *)0).member)
+#define FROM_NULL(field)	.offset = (size_t)&(field), .size = sizeof(field)
 #define SWITCH			.menu = "off|on"
 #define READ_ONLY		.read_only = true
 #define MAX_MS			3600000

@@ -141,7 +141,8 @@ static int apply_options(struct tag *tag, const struct spec *spec, bool geometry
 		while (option->name && strcmp(option->name, name))
 			option++;
 		if (!option->name || (option->type && option->type != tag->chip.type))
-			return errmsg_set(err, -EINVAL, "%s has no option '%s'", tag->chip.name, name);
+			return errmsg_set(err, -EINVAL, "%s has no option '%s'",
+					  tag->chip.name, name);
 		if (option->is_geometry == geometry &&
 		    option->apply(tag, spec->options[i].value, err))
 			return errmsg_prefix(err, -EINVAL, "%s", name);
@@ -227,7 +228,7 @@ static int take_geometry(struct tag *tag, const struct spec *spec, struct errmsg
 		chip->block_size = spec->image.block_size;
 	chip->blocks = howmany(size, chip->block_size);
 	if (chip->blocks > TAG_MAX_BLOCKS || chip->block_size > TAG_MAX_BLOCK_SIZE)
-		return errmsg_set(err, -EFBIG, "%s: these readers reach %d blocks of up to %d bytes",
+		return errmsg_set(err, -EFBIG, "%s: the limit is %d blocks of %d bytes",
 				  spec->file, TAG_MAX_BLOCKS, TAG_MAX_BLOCK_SIZE);
 	return 0;
 }

@@ -161,7 +161,7 @@ int tag_register(struct tag *tag, struct errmsg *err)
 	size_t count = 0;
 
 	if (old && old->reader)
-		return errmsg_set(err, -EBUSY, "a tag with this UID is in a field; remove it first");
+		return errmsg_set(err, -EBUSY, "this UID is in a field; remove that tag first");
 	if (old)
 		tag_forget(old);
 	for (; *link; link = &(*link)->next)

@@ -17,6 +17,7 @@
 #include "macros.h"
 
 #define BIT(n)		(1ULL << (n))
+#define sizeof_field(type, member) sizeof((*(type *)0).member)
 #define container_of(ptr, type, member) ((type *)((char *)(ptr) - offsetof(type, member)))
 
 /* Holds the longest reply, a dump of 256 blocks. What does not fit is cut off. */
