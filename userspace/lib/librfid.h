@@ -222,7 +222,7 @@ int rfid_fill(struct rfid_reader *reader, struct rfid_call *call, uint32_t offse
  *
  * Return: the segment, which points to @data.
  */
-struct rfid_segment rfid_make_segment(enum rfid_segment_op op, uint32_t offset, const void *data,
+struct rfid_segment rfid_make_segment(enum rfid_segment_op op, uint32_t offset, void *data,
 				      size_t length);
 
 /**

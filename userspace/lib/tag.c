@@ -52,7 +52,7 @@ int rfid_fill(struct rfid_reader *reader, struct rfid_call *call, uint32_t offse
 	return transfer(reader, RFID_IOC_FILL, call, make_range(offset, &value, length));
 }
 
-struct rfid_segment rfid_make_segment(enum rfid_segment_op op, uint32_t offset, const void *data,
+struct rfid_segment rfid_make_segment(enum rfid_segment_op op, uint32_t offset, void *data,
 				      size_t length)
 {
 	return (struct rfid_segment){ .range = make_range(offset, data, length), .op = op };

@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* check: runs the tests, and prints the report. */
+#include <sys/utsname.h>
+
+#include "check.h"
+
+static const char *const verdict_names[] = { "ok", "failed", "skipped", "note" };
+
+struct report {
+	struct json_object *checks;
+	unsigned int counts[ARRAY_SIZE(verdict_names)];
+};
+
+static enum verdict run_test(struct check *check, const struct test *test)
+{
+	if ((test->needs & NEEDS_WRITE) && !check->cli->opt[OPT_WRITE])
+		return verdict(check, SKIPPED, "needs --write");
+	if (test->needs && !check->tag.uid.len)
+		return verdict(check, SKIPPED, "needs a tag");
+	if ((test->needs & (NEEDS_MEMORY | NEEDS_WRITE)) && !check->size)
+		return verdict(check, SKIPPED, "needs a tag whose memory can be read");
+	return test->run(check);
+}
+
+static void run_tests(struct check *check, const struct test *test, struct report *report)
+{
+	for (; test->name && !interrupted(); test++) {
+		struct json_object *entry;
+		enum verdict result;
+
+		if (strncmp(check->cli->info.protocol, test->protocol, strlen(test->protocol)))
+			continue;
+		result = run_test(check, test);
+		report->counts[result]++;
+		entry = append_object(report->checks);
+		add_text(entry, "name", test->name);
+		add_text(entry, "result", verdict_names[result]);
+		add_text(entry, "detail", check->detail.text);
+		if (check->cli->opt[OPT_JSON])
+			continue;
+		printf("%-8s %-16s %s\n", verdict_names[result], test->name, check->detail.text);
+		fflush(stdout);
+	}
+}
+
+static struct json_object *begin_report(const struct cli *cli)
+{
+	const struct rfid_info *info = &cli->info;
+	struct json_object *result = new_object();
+	struct utsname system;
+	struct errmsg kernel;
+
+	uname(&system);
+	errmsg_set(&kernel, 0, "%s %s", system.release, system.machine);
+	add_text(result, "version", RFID_VERSION);
+	add_text(result, "kernel", kernel.text);
+	json_object_object_add(result, "reader", describe_reader(info));
+	if (!cli->opt[OPT_JSON])
+		printf("rfidctl %s on Linux %s\nrfid%u: %s on %s, model '%s', hardware '%s', firmware '%s'\n\n",
+		       RFID_VERSION, kernel.text, info->number, info->protocol, info->port,
+		       info->model, info->hardware, info->firmware);
+	return result;
+}
+
+enum status cmd_check(struct cli *cli)
+{
+	struct check check = { .cli = cli };
+	struct json_object *result;
+	struct report report = {};
+	enum status status;
+
+	/* Raw telegrams need a descriptor for writing, though ours change nothing. */
+	if (rfid_open(cli->opt[OPT_DEVICE], RFID_OPEN_WRITE, &cli->reader) && !cli->opt[OPT_WRITE]) {
+		status = open_reader(cli, 0);
+	} else {
+		rfid_close(cli->reader);
+		status = open_reader(cli, RFID_OPEN_WRITE);
+	}
+	if (status)
+		return status;
+
+	result = begin_report(cli);
+	report.checks = add_array(result, "checks");
+	run_tests(&check, common_tests, &report);
+	run_tests(&check, reader_tests, &report);
+	if (!cli->opt[OPT_JSON])
+		printf("\n%u ok, %u failed, %u skipped, %u notes\n", report.counts[VERDICT_OK],
+		       report.counts[VERDICT_FAILED], report.counts[VERDICT_SKIPPED],
+		       report.counts[VERDICT_NOTE]);
+	finish(cli, result);
+	if (interrupted())
+		return fail(EINTR, "interrupted; the report is not complete");
+	if (report.counts[VERDICT_FAILED])
+		return fail(EIO, "%u of the checks failed; please send the report to the bug tracker",
+			    report.counts[VERDICT_FAILED]);
+	return STATUS_DONE;
+}

@@ -1,0 +1,258 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The command line, as people type it. */
+#include <getopt.h>
+#include <math.h>
+
+#include "input.h"
+#include "rfidctl.h"
+
+/* Keeps the values that getopt returns for long options clear of the letters. */
+#define LONG_BASE	256
+#define OPTION(id, name, argument) [OPT_##id] = { name, argument, NULL, LONG_BASE + OPT_##id }
+
+/* Hex with separators, in UTF-16, takes this many bytes of a file for each byte. */
+#define FILE_BYTES_PER_BYTE 16
+
+static const struct option options[NUM_OPTIONS + 1] = {
+	OPTION(DEVICE, "device", required_argument),
+	OPTION(JSON, "json", no_argument),
+	OPTION(HELP, "help", no_argument),
+	OPTION(VERSION, "version", no_argument),
+	OPTION(UID, "uid", required_argument),
+	OPTION(WAIT, "wait", optional_argument),
+	OPTION(PASSWORD, "password", required_argument),
+	OPTION(IRREVERSIBLE, "irreversible", no_argument),
+	OPTION(VERIFY, "verify", no_argument),
+	OPTION(NO_VERIFY, "no-verify", no_argument),
+	OPTION(PROTOCOL, "protocol", required_argument),
+	OPTION(BAUD, "baud", required_argument),
+	OPTION(ADDRESS, "address", required_argument),
+	OPTION(SCAN, "scan", no_argument),
+	OPTION(RS485, "rs485", no_argument),
+	OPTION(BACKGROUND, "background", no_argument),
+	OPTION(TIMEOUT, "timeout", required_argument),
+	OPTION(FORCE, "force", no_argument),
+	OPTION(COUNT, "count", required_argument),
+	OPTION(DURATION, "duration", required_argument),
+	OPTION(RAW, "raw", no_argument),
+	OPTION(FILE, "file", required_argument),
+	OPTION(FORMAT, "format", required_argument),
+	OPTION(LOCK, "lock", no_argument),
+	OPTION(TEXT, "text", required_argument),
+	OPTION(LANGUAGE, "language", required_argument),
+	OPTION(URI, "uri", required_argument),
+	OPTION(WRITE, "write", no_argument),
+};
+
+static enum status unknown_option(const char *word)
+{
+	char *name = strndupa(word, strcspn(word, "="));
+	struct suggestion suggestion = { .typed = name };
+
+	for (int id = 0; id < NUM_OPTIONS; id++) {
+		char candidate[32];
+
+		snprintf(candidate, sizeof(candidate), "--%s", options[id].name);
+		if (!strcmp(candidate, name))
+			return usage("%s takes no value", name);
+		suggest(&suggestion, candidate);
+	}
+	return usage("unknown option '%s'%s", name, suggestion.text);
+}
+
+/* An abbreviation that works today would stop working when an option is added. */
+static bool is_abbreviated(const char *word, int id)
+{
+	return strcspn(word, "=") != strlen("--") + strlen(options[id].name);
+}
+
+/* Leaves the other words, in their order, at the start of @argv. */
+enum status parse_options(struct cli *cli, int argc, char **argv)
+{
+	for (int i = 1; i < argc && strcmp(argv[i], "--"); i++)
+		if (!strcmp(argv[i], "--json"))
+			errors_setup(true, NULL);
+
+	cli->argv = argv;
+	while (optind < argc) {
+		const char *word = argv[optind];
+		int c = getopt_long(argc, argv, "-:d:h", options, NULL);
+		int id = c == 'd' ? OPT_DEVICE : c == 'h' ? OPT_HELP : c - LONG_BASE;
+
+		if (c < 0)
+			break;
+		if (c == 1) {
+			cli->argv[cli->argc++] = optarg;
+			continue;
+		}
+		if (c == ':')
+			return usage("%s needs a value", word);
+		if (c == '?' || (c >= LONG_BASE && is_abbreviated(word, id)))
+			return unknown_option(word);
+		if (optarg && !*optarg && id != OPT_TEXT)
+			return usage("the value of --%s is empty", options[id].name);
+		if (optarg && cli->opt[id] && strcmp(optarg, cli->opt[id]))
+			return usage("--%s is given twice", options[id].name);
+		cli->opt[id] = optarg ?: "";
+	}
+	while (optind < argc)
+		cli->argv[cli->argc++] = argv[optind++];
+	return STATUS_DONE;
+}
+
+enum status check_options(const struct cli *cli, const struct command *command)
+{
+	static const enum option_id conflicts[][2] = {
+		{ OPT_VERIFY, OPT_NO_VERIFY }, { OPT_ADDRESS, OPT_SCAN }, { OPT_TEXT, OPT_URI },
+		{ OPT_LANGUAGE, OPT_URI },
+	};
+
+	for (int id = 0; id < NUM_OPTIONS; id++)
+		if (cli->opt[id] && !((command->options | OPT(JSON)) & 1U << id))
+			return usage("'%s' does not take --%s", command->name, options[id].name);
+	for (size_t i = 0; i < ARRAY_SIZE(conflicts); i++)
+		if (cli->opt[conflicts[i][0]] && cli->opt[conflicts[i][1]])
+			return usage("--%s and --%s exclude each other",
+				     options[conflicts[i][0]].name, options[conflicts[i][1]].name);
+	return STATUS_DONE;
+}
+
+/* This and the next two leave the result as it is if @text is NULL. */
+enum status parse_number(const char *what, const char *text, uint32_t min, uint32_t max,
+			 uint32_t *value)
+{
+	struct errmsg err;
+	uint64_t number;
+
+	if (!text)
+		return STATUS_DONE;
+	if (input_number(text, min, max, &number, &err))
+		return usage("%s: %s", what, err.text);
+	*value = number;
+	return STATUS_DONE;
+}
+
+enum status parse_seconds(const char *what, const char *text, uint32_t *ms)
+{
+	double seconds;
+	char *end;
+
+	if (!text)
+		return STATUS_DONE;
+	seconds = strtod(text, &end);
+	if (end == text || *end || text[strspn(text, "0123456789.")] ||
+	    seconds * 1000 >= RFID_WAIT_FOREVER - 1)
+		return usage("%s: '%s' is not a number of seconds up to %u, such as 5 or 0.5", what,
+			     text, RFID_WAIT_FOREVER / 1000);
+	*ms = ceil(seconds * 1000);
+	return STATUS_DONE;
+}
+
+enum status parse_hex(const char *what, const char *text, uint8_t *out, size_t max, uint32_t *len)
+{
+	struct errmsg err;
+	ssize_t count;
+
+	if (!text)
+		return STATUS_DONE;
+	count = input_hex(text, out, max, &err);
+	if (count <= 0)
+		return usage("%s: %s", what, count ? err.text : "no bytes given");
+	*len = count;
+	return STATUS_DONE;
+}
+
+enum status parse_byte(const char *text, uint8_t *value)
+{
+	char padded[] = { '0', text[0], '\0' };
+
+	/* A single digit cannot be misread here. */
+	if (input_hex(strlen(text) == 1 ? padded : text, value, 1, NULL) != 1)
+		return usage("BYTE: '%s' is not one byte in hex, 00 to FF", text);
+	return STATUS_DONE;
+}
+
+enum status parse_range(char **words, uint32_t *offset, uint32_t *length)
+{
+	return parse_number("OFFSET", words[0], 0, UINT32_MAX, offset) ?:
+	       parse_number("LENGTH", words[1], 1, UINT32_MAX, length);
+}
+
+enum status parse_call(struct cli *cli)
+{
+	struct rfid_call *call = &cli->call;
+	const char *wait = cli->opt[OPT_WAIT];
+
+	/* The program names the UID by itself in later calls, which must not count as consent. */
+	if (cli->opt[OPT_IRREVERSIBLE] && cli->opt[OPT_UID])
+		call->flags |= RFID_CALL_IRREVERSIBLE;
+	if (cli->opt[OPT_VERIFY])
+		call->flags |= RFID_CALL_VERIFY;
+	if (cli->opt[OPT_NO_VERIFY])
+		call->flags |= RFID_CALL_NO_VERIFY;
+	if (wait && !*wait) {
+		call->wait_ms = RFID_WAIT_FOREVER;
+		wait = NULL;
+	}
+	return parse_seconds("--wait", wait, &call->wait_ms) ?:
+	       parse_hex("--uid", cli->opt[OPT_UID], call->uid.bytes, RFID_MAX_UID,
+			 &call->uid.len) ?:
+	       parse_hex("--password", cli->opt[OPT_PASSWORD], call->password.bytes,
+			 RFID_MAX_PASSWORD, &call->password.len);
+}
+
+static enum status load_data(const char *path, bool raw, uint8_t *data, uint32_t *length)
+{
+	size_t limit = RFID_MAX_TRANSFER * (raw ? 1 : FILE_BYTES_PER_BYTE);
+	struct errmsg err;
+	uint8_t *content;
+	char *text;
+	ssize_t count = input_file(path, limit, &content, &err);
+
+	if (count < 0)
+		return fail(count, "%s", err.text);
+	if (raw) {
+		memcpy(data, content, count);
+	} else {
+		count = text_decode(content, count, &text, &err);
+		if (!count) {
+			count = input_hex(text, data, RFID_MAX_TRANSFER, &err);
+			free(text);
+		}
+	}
+	free(content);
+	if (!strcmp(path, "-"))
+		path = "standard input";
+	if (count < 0)
+		return fail(count, "%s: %s; if it is not hex but the bytes themselves, add --raw",
+			    path, err.text);
+	*length = count;
+	return count ? STATUS_DONE : fail(EINVAL, "%s holds no bytes", path);
+}
+
+/* Takes the arguments from @first on, or --file. The caller frees @data, also on failure. */
+enum status parse_data(const struct cli *cli, int first, uint8_t **data, uint32_t *length)
+{
+	enum status status = STATUS_DONE;
+	bool words = cli->argc > first;
+
+	*data = must(malloc(RFID_MAX_TRANSFER));
+	*length = 0;
+	if (words == !!cli->opt[OPT_FILE])
+		return usage("give the data either as HEX or with --file");
+	if (!words)
+		return load_data(cli->opt[OPT_FILE], cli->opt[OPT_RAW], *data, length);
+	if (cli->opt[OPT_RAW])
+		return usage("--raw belongs to --file");
+	if (!strcmp(cli->argv[first], "-"))
+		return usage("to take the data from standard input, use --file -");
+
+	for (int i = first; !status && i < cli->argc; i++) {
+		uint32_t count = 0;
+
+		status = parse_hex("HEX", cli->argv[i], *data + *length,
+				   RFID_MAX_TRANSFER - *length, &count);
+		*length += count;
+	}
+	return status;
+}
