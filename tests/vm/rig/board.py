@@ -25,12 +25,12 @@ DEVICE_TREE = """
 
 SSDT = r"""
 DefinitionBlock ("", "SSDT", 2, "RFID", "READER", 1) {{
-    External (\_SB.PCI0.S08.COM2, DeviceObj)
-    Scope (\_SB.PCI0.S08.COM2) {{
+    External (\_SB.PCI0.SF8.COM2, DeviceObj)
+    Scope (\_SB.PCI0.SF8.COM2) {{
         Device (RFID) {{
             Name (_HID, "PRP0001")
             Name (_CRS, ResourceTemplate () {{
-                UartSerialBusV2 (9600, , , 0, , , FlowControlNone, 16, 16, "\\_SB.PCI0.S08.COM2")
+                UartSerialBusV2 (9600, , , 0, , , FlowControlNone, 16, 16, "\\_SB.PCI0.SF8.COM2")
             }})
             Name (_DSD, Package () {{
                 ToUUID ("daffd814-6eba-4d8c-8a91-bc9bbf4aa301"),

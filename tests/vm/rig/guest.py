@@ -24,7 +24,7 @@ Command = str | Sequence[object]
 
 KERNEL_REPORT = re.compile(
     r"WARNING:|\bBUG[: ]|Oops|UBSAN:|KASAN:|ODEBUG:|Call [Tt]race:|cut here"
-    r"|kmemleak: .*(leak|disab)|blocked for more than|detected stall|general protection fault"
+    r"|kmemleak: .*(suspected|disab)|blocked for more than|detected stall|general protection fault"
     r"|list_(add|del) corruption")
 
 KMEMLEAK = "/sys/kernel/debug/kmemleak"
@@ -62,7 +62,7 @@ class Guest:
         self.qemu = Qemu(self.directory, self.console, [
             "-m", str(machine.memory), *machine.qemu_arguments(self.directory), "-append",
             "console=ttyS0 loglevel=5 oops=panic panic=-1 mitigations=off no_timer_check "
-            f"tsc=reliable cryptomgr.notests log_buf_len=1M {machine.cmdline}"])
+            f"tsc=reliable cryptomgr.notests log_buf_len=1M pty.legacy_count=0 {machine.cmdline}"])
         self._agent = Agent(self.qemu.agent)
         try:
             self._agent.await_reply(0, timeout=180)

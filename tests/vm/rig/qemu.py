@@ -25,7 +25,8 @@ def machine_arguments() -> list[str]:
         arguments = ["qemu-system-arm", "-M", "virt,highmem=off", *arguments,
                      "-chardev", "null,id=board", "-serial", "chardev:board"]
     else:
-        arguments = ["qemu-system-x86_64", *arguments]
+        # The older PC computes its interrupt routing in AML, which takes minutes under KASAN.
+        arguments = ["qemu-system-x86_64", "-M", "q35,sata=off,smbus=off", *arguments]
     for name in chardevs:
         if name != "console":
             arguments += ["-chardev", f"null,id={name}"]
