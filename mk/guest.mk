@@ -17,7 +17,7 @@ PACKAGES_i386 := qemu-system-x86 gcc-i686-linux-gnu libc6-dev-i386-cross
 PACKAGES_armhf := qemu-system-arm gcc-arm-linux-gnueabihf libc6-dev-armhf-cross \
 	device-tree-compiler
 GUEST_PACKAGES := $(BUILD_PACKAGES) python3 kmod $(PACKAGES_$(GUEST_ARCH))
-TEST_PACKAGES := $(GUEST_PACKAGES) acpica-tools
+TEST_PACKAGES := $(GUEST_PACKAGES) acpica-tools scdoc mosquitto mosquitto-clients
 
 # $(call cross,COMPILER PREFIX,MULTIARCH DIRECTORY)
 cross = env PKG_CONFIG_SYSROOT_DIR=$(SYSROOT) PKG_CONFIG_LIBDIR=$(SYSROOT)/usr/lib/$(2)/pkgconfig \

@@ -278,7 +278,7 @@ static bool awaits_udev(const struct feed *feed)
 
 	return rfid_now_ns() - feed->since_ns < UDEV_GRACE_NS &&
 	       !stat(rfid_node_path(feed->identity.event.reader, path), &status) &&
-	       !(status.st_mode & S_IRGRP);
+	       !(status.st_mode & 0040);
 }
 
 /* Returns -EBUSY for an event that has to be offered again later. */

@@ -25,11 +25,12 @@ static int only_reader(char *path)
 
 static int resolve(const char *name, char path[PATH_MAX])
 {
+	int length;
+
 	if (!name)
 		return only_reader(path);
-	if (snprintf(path, PATH_MAX, "%s%s", strchr(name, '/') ? "" : DEV_DIR "/", name) >= PATH_MAX)
-		return -ENAMETOOLONG;
-	return 0;
+	length = snprintf(path, PATH_MAX, "%s%s", strchr(name, '/') ? "" : DEV_DIR "/", name);
+	return length < PATH_MAX ? 0 : -ENAMETOOLONG;
 }
 
 int rfid_open(const char *name, unsigned int flags, struct rfid_reader **reader)

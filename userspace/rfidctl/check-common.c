@@ -45,8 +45,10 @@ static enum verdict test_controls(struct check *check)
 		ret = rfid_get_control(reader, info.id, &value);
 		if (ret)
 			return call_failed(check, info.name, ret);
-		if (info.type == RFID_CTRL_TYPE_INT && (value < info.minimum || value > info.maximum))
-			return verdict(check, FAILED, "%s is out of range: %" PRId64, info.name, value);
+		if (info.type == RFID_CTRL_TYPE_INT &&
+		    (value < info.minimum || value > info.maximum))
+			return verdict(check, FAILED, "%s is out of range: %" PRId64, info.name,
+				       value);
 		count++;
 	}
 	return verdict(check, OK, "%u read", count);
@@ -60,7 +62,8 @@ static enum verdict test_eeprom(struct check *check)
 
 	if (!(info->capabilities & RFID_CAP_EEPROM))
 		return verdict(check, SKIPPED, "this reader has none");
-	ret = rfid_read_eeprom(check->cli->reader, NULL, 0, data, MIN(sizeof(data), info->eeprom_size));
+	ret = rfid_read_eeprom(check->cli->reader, NULL, 0, data,
+			       MIN(sizeof(data), info->eeprom_size));
 	return ret ? call_failed(check, "read", ret) : verdict(check, OK, "its start can be read");
 }
 
@@ -103,7 +106,8 @@ static enum verdict test_presence(struct check *check)
 	}
 	rfid_monitor_close(monitor);
 	if (arrived != 1 || left)
-		return verdict(check, FAILED, "a resting tag arrived %u times and left %u times in %d ms",
+		return verdict(check, FAILED,
+			       "a resting tag arrived %u times and left %u times in %d ms",
 			       arrived, left, REST_MS);
 	return verdict(check, OK, "a resting tag stays for %d ms", REST_MS);
 }
@@ -133,7 +137,8 @@ static enum verdict test_read(struct check *check)
 	if (memcmp(again, check->memory, size))
 		return verdict(check, FAILED, "two reads of %u bytes differ", size);
 	check->size = size;
-	return verdict(check, OK, "%u bytes twice alike, in %" PRIu64 " ms", size, took / NS_PER_MS);
+	return verdict(check, OK, "%u bytes twice alike, in %" PRIu64 " ms", size,
+		       took / NS_PER_MS);
 }
 
 static enum verdict test_unaligned(struct check *check)
@@ -188,7 +193,7 @@ static bool put_back(struct check *check, uint32_t at, uint32_t length)
 		ret = rfid_write(check->cli->reader, &call, check->offset + at, check->memory + at,
 				 length);
 	if (ret)
-		inform("the old bytes could not be put back; do it with: rfidctl -d rfid%u write %u %s --uid %s",
+		inform("to put the old bytes back: rfidctl -d rfid%u write %u %s --uid %s",
 		       check->cli->info.number, check->offset + at,
 		       text_hex(text, check->memory + at, length, 0),
 		       rfid_uid_text(&check->tag.uid, uid));
@@ -218,7 +223,8 @@ enum verdict write_and_restore(struct check *check, uint32_t at, uint32_t length
 	if (ret)
 		return call_failed(check, "write", ret);
 	if (memcmp(back, pattern, length))
-		return verdict(check, FAILED, "what was written at %u reads back otherwise", offset);
+		return verdict(check, FAILED, "what was written at %u reads back otherwise",
+			       offset);
 	return verdict(check, OK, "%u bytes at %u written, read back and restored", length, offset);
 }
 
@@ -241,7 +247,8 @@ static enum verdict test_line(struct check *check)
 		if (ret)
 			return call_failed(check, "counters", ret);
 	}
-	return verdict(check, NOTE, "since attach: %" PRId64 " errors, %" PRId64 " timeouts, %" PRId64
+	return verdict(check, NOTE,
+		       "since attach: %" PRId64 " errors, %" PRId64 " timeouts, %" PRId64
 		       " retries, %" PRId64 " junk", counts[0], counts[1], counts[2], counts[3]);
 }
 

@@ -83,7 +83,8 @@ static enum verdict test_byte_order(struct check *check)
 	if ((first[0] == 0xe1 && first[1] >> 4 == 4) || !memcmp(last, "W_OK", ISO_BLOCK))
 		return verdict(check, OK, "known bytes are in the tag's order");
 	if ((first[3] == 0xe1 && first[2] >> 4 == 4) || !memcmp(last, "KO_W", ISO_BLOCK))
-		return verdict(check, FAILED, "blocks come reversed; change the control reverse-blocks");
+		return verdict(check, FAILED,
+			       "blocks come reversed; change the control reverse-blocks");
 	return verdict(check, SKIPPED, "needs a new ICODE SLI, or a tag that a phone has written");
 }
 
@@ -155,7 +156,8 @@ static enum verdict test_field_strength(struct check *check)
 	int64_t value;
 	int ret = rfid_get_control(check->cli->reader, RFID_CTRL_FIELD_STRENGTH, &value);
 
-	return ret ? call_failed(check, "MDS-STATUS", ret) : verdict(check, NOTE, "%" PRId64, value);
+	return ret ? call_failed(check, "MDS-STATUS", ret) :
+		     verdict(check, NOTE, "%" PRId64, value);
 }
 
 const struct test reader_tests[] = {

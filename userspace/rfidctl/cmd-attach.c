@@ -69,7 +69,8 @@ static enum status check_holders(const char *path, bool force)
 
 	for (size_t i = 0; i < count; i++) {
 		if (is_attacher(&holders[i]))
-			return fail(EBUSY, "%s is busy: already attached by %s (pid %d); 'rfidctl detach %s' ends that",
+			return fail(EBUSY,
+				    "%s is busy: already attached by %s (pid %d); 'rfidctl detach %s' ends that",
 				    path, holders[i].name, holders[i].pid, path);
 		errmsg_set(&names, 0, "%s%s%s (pid %d)", names.text, i ? ", " : "", holders[i].name,
 			   holders[i].pid);
@@ -90,19 +91,22 @@ static enum status open_tty(struct port *port)
 
 	switch (errno) {
 	case ENOENT:
-		return fail(errno, "%s does not exist; plug the adapter in, and see 'ls /dev/serial/by-id' or dmesg for its name",
+		return fail(errno,
+			    "%s does not exist; plug the adapter in, and see 'ls /dev/serial/by-id' or dmesg for its name",
 			    port->path);
 	case EACCES:
 		return fail(errno, "%s: permission denied; run attach with sudo", port->path);
 	case EBUSY:
-		return fail(errno, "%s is busy: another program has it for itself; attach with sudo names it",
+		return fail(errno,
+			    "%s is busy: another program has it for itself; attach with sudo names it",
 			    port->path);
 	case ENOTTY:
 	case EISDIR:
 		return fail(ENOTTY, "%s is not a serial port; name one such as /dev/ttyUSB0",
 			    port->path);
 	default:
-		return fail(errno, "%s: %s; is there a UART behind it?", port->path, strerror(errno));
+		return fail(errno, "%s: %s; is there a UART behind it?", port->path,
+			    strerror(errno));
 	}
 }
 
@@ -127,7 +131,8 @@ static enum status enable_rs485(const struct port *port)
 	if (!(rs485.flags & SER_RS485_RTS_AFTER_SEND))
 		rs485.flags |= SER_RS485_RTS_ON_SEND;
 	if (ioctl(port->tty, TIOCSRS485, &rs485))
-		return fail(errno, "%s has no RS-485 mode (%s); leave --rs485 out for an adapter that switches by itself",
+		return fail(errno,
+			    "%s has no RS-485 mode (%s); leave --rs485 out for an adapter that switches by itself",
 			    port->path, strerror(errno));
 	return STATUS_DONE;
 }
@@ -144,7 +149,7 @@ static enum status unknown_protocol(const char *name)
 	return usage("unknown protocol '%s'%s", name, suggestion.text);
 }
 
-static enum status start(const struct port *port)
+static enum status start_driver(const struct port *port)
 {
 	int ret = rfid_port_start(port->tty, &port->config);
 
@@ -159,7 +164,7 @@ static enum status start(const struct port *port)
 	case EPROTONOSUPPORT:
 		return unknown_protocol(port->config.protocol);
 	case EDOM:
-		return usage("--baud: no such reader works at %u baud; leave it out to detect the speed",
+		return usage("no such reader works at %u baud; leave --baud out to detect it",
 			     port->config.baud);
 	case EADDRNOTAVAIL:
 		return usage("this protocol has no bus, or not one of these addresses");
@@ -274,7 +279,7 @@ enum status cmd_attach(struct cli *cli)
 	catch_signals();
 	ioctl(port.tty, TIOCEXCL);
 	ask_low_latency(port.tty);
-	status = start(&port);
+	status = start_driver(&port);
 	if (!status) {
 		status = serve(cli, &port);
 		forget_signal();

@@ -55,27 +55,27 @@ static struct json_object *begin_report(const struct cli *cli)
 	add_text(result, "version", RFID_VERSION);
 	add_text(result, "kernel", kernel.text);
 	json_object_object_add(result, "reader", describe_reader(info));
-	if (!cli->opt[OPT_JSON])
-		printf("rfidctl %s on Linux %s\nrfid%u: %s on %s, model '%s', hardware '%s', firmware '%s'\n\n",
-		       RFID_VERSION, kernel.text, info->number, info->protocol, info->port,
-		       info->model, info->hardware, info->firmware);
+	if (cli->opt[OPT_JSON])
+		return result;
+	printf("rfidctl %s on Linux %s\n", RFID_VERSION, kernel.text);
+	printf("rfid%u: %s on %s, model '%s', hardware '%s', firmware '%s'\n\n", info->number,
+	       info->protocol, info->port, info->model, info->hardware, info->firmware);
 	return result;
 }
 
 enum status cmd_check(struct cli *cli)
 {
 	struct check check = { .cli = cli };
+	unsigned int flags = RFID_OPEN_WRITE;
 	struct json_object *result;
 	struct report report = {};
 	enum status status;
 
 	/* Raw telegrams need a descriptor for writing, though ours change nothing. */
-	if (rfid_open(cli->opt[OPT_DEVICE], RFID_OPEN_WRITE, &cli->reader) && !cli->opt[OPT_WRITE]) {
-		status = open_reader(cli, 0);
-	} else {
-		rfid_close(cli->reader);
-		status = open_reader(cli, RFID_OPEN_WRITE);
-	}
+	if (!cli->opt[OPT_WRITE] && rfid_open(cli->opt[OPT_DEVICE], flags, &cli->reader))
+		flags = 0;
+	rfid_close(cli->reader);
+	status = open_reader(cli, flags);
 	if (status)
 		return status;
 
@@ -91,7 +91,8 @@ enum status cmd_check(struct cli *cli)
 	if (interrupted())
 		return fail(EINTR, "interrupted; the report is not complete");
 	if (report.counts[VERDICT_FAILED])
-		return fail(EIO, "%u of the checks failed; please send the report to the bug tracker",
+		return fail(EIO,
+			    "%u of the checks failed; please send the report to the bug tracker",
 			    report.counts[VERDICT_FAILED]);
 	return STATUS_DONE;
 }

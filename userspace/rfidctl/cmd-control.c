@@ -96,7 +96,8 @@ static const char *spell_choices(const struct control *control, struct errmsg *o
 	for (uint32_t i = 0; i < control->count; i++)
 		errmsg_set(out, 0, "%s%s%s", out->text, i ? separator : "", control->items[i].name);
 	if (!control->count)
-		errmsg_set(out, 0, "%lld..%lld", (long long)info->minimum, (long long)info->maximum);
+		errmsg_set(out, 0, "%lld..%lld", (long long)info->minimum,
+			   (long long)info->maximum);
 	if (*info->unit)
 		errmsg_set(out, 0, "%s %s", out->text, info->unit);
 	return out->text;
@@ -277,7 +278,8 @@ static enum status parse_setting(struct cli *cli, char *word, struct rfid_contro
 	if (control.info.flags & RFID_CTRL_FLAG_READ_ONLY)
 		return fail(EROFS, "%s is read-only; 'rfidctl get' shows what can be set", word);
 	if (!parse_value(&control, text, &value))
-		return usage("%s takes %s, not '%s'", word, spell_choices(&control, &choices), text);
+		return usage("%s takes %s, not '%s'", word, spell_choices(&control, &choices),
+			     text);
 	setting->id = control.info.id;
 	setting->value = value;
 	return STATUS_DONE;

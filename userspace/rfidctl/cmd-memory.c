@@ -144,7 +144,8 @@ enum status cmd_lock(struct cli *cli)
 		return status;
 	ret = rfid_lock(cli->reader, &cli->call, offset, length);
 	if (ret == -EINVAL)
-		return fail(ret, "a lock takes whole blocks: OFFSET and LENGTH must be multiples of the block size, which 'rfidctl tag' shows");
+		return fail(ret,
+			    "a lock takes whole blocks: OFFSET and LENGTH must be multiples of the block size, which 'rfidctl tag' shows");
 	return ret ? fail_call(cli, ret) : show_done(cli, offset, length);
 }
 
@@ -188,8 +189,7 @@ static enum status parse_step(const struct cli *cli, int *next, struct batch *ba
 		op = RFID_SEGMENT_FILL;
 		status = parse_byte(words[1], data) ?: parse_range(words + 2, &offset, &length);
 	} else {
-		return usage("step %zu, at '%s', is not 'read OFFSET LENGTH', 'write OFFSET HEX' or 'fill BYTE OFFSET LENGTH'",
-			     batch->count + 1, words[0]);
+		return usage("step %zu, at '%s', is not " BATCH_STEPS, batch->count + 1, words[0]);
 	}
 	if (!status && length > room)
 		return usage("a batch has at most %d bytes", RFID_MAX_TRANSFER);

@@ -74,7 +74,8 @@ static enum status show_message(const struct cli *cli, const uint8_t *memory, ui
 	ret = ndef_locate(memory, size, &layout, &err) ?:
 	      ndef_parse(&message, memory + layout.offset, layout.length, &err);
 	if (ret)
-		return fail(ret, "%s; 'rfidctl read' shows the bytes, 'rfidctl ndef write' writes a message",
+		return fail(ret,
+			    "%s; 'rfidctl read' shows the bytes, 'rfidctl ndef write' writes a message",
 			    err.text);
 
 	result = tag_result(cli);
@@ -107,7 +108,9 @@ static uint8_t container_flags(const struct rfid_uid *uid)
 {
 	if (uid->bytes[1] == MAKER_TI)
 		return NDEF_CC_OPTION_FLAG;
-	return uid->bytes[1] == MAKER_NXP && uid->bytes[2] == NXP_ICODE_SLI ? NDEF_CC_MULTI_READ : 0;
+	if (uid->bytes[1] == MAKER_NXP && uid->bytes[2] == NXP_ICODE_SLI)
+		return NDEF_CC_MULTI_READ;
+	return 0;
 }
 
 static enum status make_plan(struct cli *cli, struct ndef_plan *plan, struct ndef_target *target,

@@ -44,23 +44,27 @@ static enum status check_match(const struct restore *job, const struct tagfile *
 	const char *path = job->cli->argv[0];
 
 	if (file->type != TAGFILE_UNKNOWN && file->type != shape->type)
-		return fail(EMEDIUMTYPE, "%s is of type %s, but the tag is %s; use a tag of that type",
+		return fail(EMEDIUMTYPE,
+			    "%s is of type %s, but the tag is %s; use a tag of that type",
 			    path, tagfile_type_name(file->type), tagfile_type_name(shape->type));
 	if (!size)
 		return fail(ENODATA, "%s holds no memory, and a UID cannot be written", path);
 	if (job->cli->opt[OPT_LOCK] && file->block_size && file->block_size != shape->block_size)
-		return fail(EMEDIUMTYPE, "%s has blocks of %u bytes, the tag of %u; leave --lock out",
+		return fail(EMEDIUMTYPE,
+			    "%s has blocks of %u bytes, the tag of %u; leave --lock out",
 			    path, file->block_size, shape->block_size);
 	for (size_t i = 0; i < file->n_areas; i++) {
 		const struct tagfile_area *area = &file->areas[i];
 		const struct tagfile_area *home = tagfile_area_at(shape, area->address);
 
 		if (!home || area->address - home->address + area->size > home->size)
-			return fail(EMEDIUMTYPE, "the %zu bytes of %s do not fit the tag's %zu; use a larger tag",
+			return fail(EMEDIUMTYPE,
+				    "the %zu bytes of %s do not fit the tag's %zu; use a larger tag",
 				    size, path, room);
 	}
 	if (size != room && size != job->cli->call.tag.size && !job->cli->opt[OPT_FORCE])
-		return fail(EMEDIUMTYPE, "%s holds %zu bytes, but the tag has %zu; if the file is whole, --force writes it",
+		return fail(EMEDIUMTYPE,
+			    "%s holds %zu bytes, but the tag has %zu; if the file is whole, --force writes it",
 			    path, size, room);
 	return STATUS_DONE;
 }
@@ -103,7 +107,8 @@ static enum status compare(struct cli *cli, struct target *target)
 		target->new[i] = target->from->unread[skip + i] ? target->old[i] :
 				 target->from->data[skip + i];
 		if (target->new[i] != target->old[i] && target->states[i] == RFID_LOCK_LOCKED)
-			return fail(EROFS, "byte %u of the tag is locked and differs from the file; nothing was written",
+			return fail(EROFS,
+				    "byte %u of the tag is locked and differs from the file; nothing was written",
 				    target->offset + i);
 	}
 	return STATUS_DONE;
@@ -215,7 +220,8 @@ enum status cmd_restore(struct cli *cli)
 	    tagfile_pick_format(cli->opt[OPT_FORMAT], cli->argv[0], &format, &err))
 		return usage("%s", err.text);
 	if (cli->opt[OPT_LOCK] && !(cli->call.flags & RFID_CALL_IRREVERSIBLE))
-		return fail(EPERM, "--lock is irreversible; if you mean it, give both --uid UID and --irreversible");
+		return fail(EPERM,
+			    "--lock is irreversible; if you mean it, give both --uid UID and --irreversible");
 	ret = tagfile_load(&job.file, cli->argv[0], format, &err);
 	if (ret)
 		return fail(ret, "%s", err.text);

@@ -53,7 +53,8 @@ static int find_locks(struct cli *cli, const struct rfid_area *area, struct lock
 		while (end < area->size && states[end] == states[start])
 			end++;
 		locks->known |= states[start] != RFID_LOCK_UNKNOWN;
-		locks->unknown |= states[start] == RFID_LOCK_UNKNOWN && area->flags & RFID_AREA_USER;
+		if (area->flags & RFID_AREA_USER)
+			locks->unknown |= states[start] == RFID_LOCK_UNKNOWN;
 		if (states[start] != RFID_LOCK_LOCKED)
 			continue;
 		range = append_object(locks->ranges);

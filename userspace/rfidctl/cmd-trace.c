@@ -70,7 +70,7 @@ static void remove_orphans(void)
 	closedir(instances);
 }
 
-static int enable(const char *instance, uint32_t number)
+static int start_recording(const char *instance, uint32_t number)
 {
 	char filter[32];
 	int ret;
@@ -227,7 +227,7 @@ enum status cmd_trace(struct cli *cli)
 	snprintf(instance, sizeof(instance), INSTANCES "/rfidctl-%d", getpid());
 	if (mkdir(instance, 0700))
 		return fail(errno, "cannot create %s: %s", instance, strerror(errno));
-	ret = enable(instance, number);
+	ret = start_recording(instance, number);
 	if (!ret) {
 		inform("tracing; tx goes to the reader, rx comes from it");
 		ret = follow(cli, instance, count);

@@ -4,6 +4,7 @@
 
 #include "rfidctl.h"
 
+#define DATA_OPTIONS	(OPT(RAW) | OPT(FILE))
 #define DATA_SYNOPSIS	"OFFSET (HEX... | --file FILE [--raw])"
 #define DATA_DETAILS	"FILE holds hex, or with --raw the bytes themselves; - is standard input."
 #define CONFIRMED	"--uid E004011012345678 --irreversible"
@@ -39,13 +40,13 @@ const struct command commands[] = {
 	  "By default all user memory. A terminal gets a dump, anything else a line of hex;\n"
 	  "--raw gives the bytes themselves.",
 	  "read 0 16\nread 0x10 4 --raw > part.bin" },
-	{ "write", cmd_write, 1, INT_MAX, TAG_OPTIONS | OPT(FILE) | OPT(RAW), DATA_SYNOPSIS,
+	{ "write", cmd_write, 1, INT_MAX, TAG_OPTIONS | DATA_OPTIONS, DATA_SYNOPSIS,
 	  "write the tag's memory", DATA_DETAILS,
 	  "write 0 de ad be ef\nwrite 0x10 --file part.bin --raw" },
 	{ "fill", cmd_fill, 1, 3, TAG_OPTIONS, "BYTE [OFFSET LENGTH]", "set bytes to one value",
 	  "BYTE is hex. By default all user memory is set.", "fill 00\nfill ff 16 32" },
 	{ "batch", cmd_batch, 1, INT_MAX, TAG_OPTIONS, "STEP...", "read, write and fill in one go",
-	  "A step is 'read OFFSET LENGTH', 'write OFFSET HEX' or 'fill BYTE OFFSET LENGTH'.",
+	  "A step is " BATCH_STEPS ".",
 	  "batch read 0 8 write 8 CAFE fill 00 16 4" },
 	{ "dump", cmd_dump, 1, 1, TAG_OPTIONS | OPT(FORMAT), "FILE [--format FORMAT]",
 	  "save the tag to a file",
@@ -89,7 +90,7 @@ const struct command commands[] = {
 	{ "reset", cmd_reset, 0, 0, OPT(DEVICE), "", "restart the reader", NULL, "reset" },
 	{ "eeprom read", cmd_eeprom_read, 0, 2, OPT(DEVICE) | OPT(RAW), "[OFFSET LENGTH] [--raw]",
 	  "read the reader's own memory", NULL, "eeprom read 64 16" },
-	{ "eeprom write", cmd_eeprom_write, 1, INT_MAX, OPT(DEVICE) | OPT(FILE) | OPT(RAW),
+	{ "eeprom write", cmd_eeprom_write, 1, INT_MAX, OPT(DEVICE) | DATA_OPTIONS,
 	  DATA_SYNOPSIS, "write the reader's own memory", DATA_DETAILS, "eeprom write 64 CAFE" },
 	{ "raw", cmd_raw, 0, INT_MAX, OPT(DEVICE) | OPT(TEXT), "(HEX... | --text TEXT)",
 	  "send a native telegram, past every guard",

@@ -19,7 +19,7 @@ static const struct {
 	{ EPERM,	"if you mean it, give both --uid UID and --irreversible" },
 	{ EKEYREJECTED,	"give the tag's password with --password" },
 	{ ENODATA,	"take the blocks to be locked, but do not rely on it" },
-	{ EIO,		"hold the tag still, close to the antenna and clear of metal, and try again" },
+	{ EIO,		"hold the tag still, near the antenna and clear of metal, and try again" },
 	{ EBADMSG,	"check the cable and its termination; 'rfidctl trace' shows the line" },
 	{ ETIMEDOUT,	"check its power and cable" },
 	{ ENOLINK,	"check its power and cable; it comes back by itself" },
@@ -203,7 +203,8 @@ static void hint_size(const struct rfid_tag *tag, struct errmsg *step)
 {
 	if (tag->type != RFID_TAG_NONE)
 		errmsg_set(step, 0, "this %s tag has %u bytes%s", rfid_tag_type_name(tag->type),
-			   tag->size, tag->num_areas > 1 ? ", and 'rfidctl tag' shows its map" : "");
+			   tag->size,
+			   tag->num_areas > 1 ? ", and 'rfidctl tag' shows its map" : "");
 }
 
 /* For a call on a tag, whose outcome is in the call of @cli. */

@@ -28,7 +28,8 @@ enum status lay_out_image(const struct rfid_tag *tag, struct tagfile *image)
 		ret = tagfile_add_area(image, 0, tag->size, &err);
 	for (int i = 0; !ret && tag->type == RFID_TAG_RF300 && i < tag->num_areas; i++)
 		if (tag->areas[i].flags & RFID_AREA_USER)
-			ret = tagfile_add_area(image, tag->areas[i].offset, tag->areas[i].size, &err);
+			ret = tagfile_add_area(image, tag->areas[i].offset, tag->areas[i].size,
+					       &err);
 	for (size_t i = 0; i < image->n_areas; i++)
 		memset(image->areas[i].unread, true, image->areas[i].size);
 	return ret ? fail(ret, "%s", err.text) : STATUS_DONE;

@@ -25,10 +25,7 @@ static enum status no_such_command(const struct cli *cli)
 	bool group = false;
 
 	for (const struct command *command = commands; command->name; command++) {
-		char word[16];
-
-		sscanf(command->name, "%15s", word);
-		suggest(&suggestion, word);
+		suggest(&suggestion, strndupa(command->name, strcspn(command->name, " ")));
 		if (!is_in_group(command, cli->argv[0]))
 			continue;
 		if (cli->opt[OPT_HELP]) {

@@ -8,7 +8,8 @@
 
 /* Keeps the values that getopt returns for long options clear of the letters. */
 #define LONG_BASE	256
-#define OPTION(id, name, argument) [OPT_##id] = { name, argument, NULL, LONG_BASE + OPT_##id }
+#define OPTION(id, name, argument) \
+	[OPT_##id] = { name, argument, NULL, LONG_BASE + OPT_##id }
 
 /* Hex with separators, in UTF-16, takes this many bytes of a file for each byte. */
 #define FILE_BYTES_PER_BYTE 16

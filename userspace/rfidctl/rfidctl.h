@@ -26,6 +26,8 @@
 #define NS_PER_MS	1000000
 #define NS_PER_S	1000000000
 
+#define BATCH_STEPS	"'read OFFSET LENGTH', 'write OFFSET HEX' or 'fill BYTE OFFSET LENGTH'"
+
 enum status {
 	STATUS_DONE,
 	STATUS_FAILED,

@@ -19,7 +19,8 @@ static enum status explain_no_reader(const char *name, int error)
 	if (count == -ENOPKG)
 		return fail_no_module();
 	if (count <= 0)
-		return fail(error, "no reader is attached; try 'sudo rfidctl attach TTY --background'");
+		return fail(error,
+			    "no reader is attached; try 'sudo rfidctl attach TTY --background'");
 	return fail(error, "%s: no such reader in /dev; the kernel has %s", name ?: "rfidN",
 		    names.text);
 }
@@ -37,10 +38,12 @@ enum status open_reader(struct cli *cli, unsigned int flags)
 	case ENOTUNIQ:
 		return explain_no_reader(name, ret);
 	case EACCES:
-		return fail(ret, "%s: permission denied; join the group 'rfid' and log in again, or use sudo",
+		return fail(ret,
+			    "%s: permission denied; join the group 'rfid' and log in again, or use sudo",
 			    name ?: "the reader");
 	case ENOTTY:
-		return fail(ret, "%s is not an RFID reader; a serial port gets one with 'rfidctl attach', and 'rfidctl list' names them",
+		return fail(ret,
+			    "%s is not an RFID reader; a serial port gets one with 'rfidctl attach', and 'rfidctl list' names them",
 			    name ?: "the node");
 	default:
 		return fail(ret, "%s: %s", name ?: "the reader",

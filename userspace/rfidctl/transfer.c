@@ -65,8 +65,8 @@ static int call_in_parts(struct cli *cli, enum rfid_segment_op op, uint32_t offs
 		uint64_t start = now_ns();
 
 		show_progress(op, done, length);
-		ret = call_once(cli, op, offset + done, op == RFID_SEGMENT_FILL ? data : data + done,
-				size);
+		ret = call_once(cli, op, offset + done,
+				op == RFID_SEGMENT_FILL ? data : data + done, size);
 		done += ret ? cli->call.done : size;
 		if (now_ns() - start < QUICK_PART_NS)
 			part *= 2;
