@@ -20,6 +20,8 @@
 #define UDEV_GRACE_NS	(3 * NS_PER_S)
 #define UDEV_POLL_NS	(20 * NS_PER_MS)
 
+LIST_HEAD(feeds, feed);
+
 /**
  * struct rfid_monitor - the handle
  * @number: the reader to follow, or %RFID_ALL_READERS
@@ -38,8 +40,7 @@
 struct rfid_monitor {
 	uint32_t number;
 	struct channel channel;
-
-	LIST_HEAD(, feed) feeds;
+	struct feeds feeds;
 	struct queue received;
 	struct queue ready;
 	struct rfid_notice current;
