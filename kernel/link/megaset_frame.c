@@ -103,6 +103,22 @@ static const u8 *frame_at_end(const struct megaset_link *link, size_t len)
 	return memcmp(frame + 1, link->request + 1, 3) ? NULL : frame;
 }
 
+/* Does the buffer end in the request, and is that not data inside a long reply? */
+static bool echo_at_end(const struct megaset_link *link)
+{
+	size_t len = link->request_len;
+
+	if (link->len < len || memcmp(link->buf + link->len - len, link->request, len))
+		return false;
+	for (len += MEGASET_HEAD; len <= link->len && len < link->reply_len; len++) {
+		const u8 *head = link->buf + link->len - len;
+
+		if (head[0] == '>' && !memcmp(head + 1, link->request + 1, 3))
+			return false;
+	}
+	return true;
+}
+
 /* Call before @request, from megaset_encode(), goes out. */
 void megaset_expect(struct megaset_link *link, const u8 *request, size_t len, bool any_address)
 {
@@ -130,8 +146,7 @@ void megaset_input(struct megaset_link *link, u8 byte)
 	if (byte != '\r' || !link->request_len)
 		return;
 
-	if (link->waiting && link->len >= link->request_len &&
-	    !memcmp(link->buf + link->len - link->request_len, link->request, link->request_len)) {
+	if (link->waiting && echo_at_end(link)) {
 		deliver(link, LINK_ECHO, link->request_len);
 		return;
 	}
