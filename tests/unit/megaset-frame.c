@@ -1,0 +1,275 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* MEGASET frames, on the manual's tables and on frames seen on real hardware. */
+#include "link-helpers.h"
+#include "link/megaset_frame.h"
+
+#define UID		"\xe0\x07\0\0\x11\xfe\x6c\x25"
+#define TAG_FOUND	">001\0\0\0\0\0\0\0" UID "\0\r"
+#define NO_TAG		">001\0\0\0\0\xf4\x0f\0\0\0\0\0\0\0\0\0\x80\r"
+#define READ_FAILED	">001\0\0\x7f\0\0\0\0\x80\r"
+#define INVENTORY	"ISO01\xe0\0\0"
+#define READ		"ISO20\xe8" "1" UID "\0"
+#define IDENTITY(head, own) \
+	">" head "1.5  " "1.40 " "01.02.2003 " "ISO-Reader " "0042 " own "\0\r"
+
+/* A literal, which may hold zeros, as a pointer and a length. */
+#define B(literal)	(const u8 *)literal, sizeof(literal) - 1
+
+static struct unit_log units;
+static u8 request[MEGASET_MAX_REQUEST];
+static size_t request_len;
+
+static void on_received(struct megaset_link *link, enum link_unit unit, const u8 *buf, size_t len)
+{
+	assert(link->received == on_received);
+	log_unit(&units, unit, buf, len);
+}
+
+static struct megaset_link host = { .received = on_received };
+
+static void ask(unsigned int address, const u8 *command, size_t len)
+{
+	request_len = megaset_encode(request, address, command, len);
+	megaset_expect(&host, request, request_len, address == MEGASET_ANY_ADDRESS);
+	memset(&units, 0, sizeof(units));
+}
+
+/* These two return all that has been handed up since the request. */
+
+static const char *hear(const u8 *bytes, size_t len)
+{
+	while (len--)
+		megaset_input(&host, *bytes++);
+	return units.text;
+}
+
+static const char *silence(void)
+{
+	megaset_silence(&host);
+	return units.text;
+}
+
+static const struct {
+	const u8 *command;
+	size_t len, reply_len;
+} commands[] = {
+	{ B("GER"), 46 }, { B("LED12"), 7 }, { B("REL1"), 7 }, { B("BUZ0"), 7 },
+	{ B("TRA1"), 7 }, { B("INP"), 9 }, { B("ADR002"), 9 }, { B("RDE\0"), 14 },
+	{ B("EEP\0"), 70 }, { B("WRE\x0d" "12345678"), 6 }, { B("PAR"), 6 }, { B("CON100"), 7 },
+	{ B("BAU0"), 7 }, { B("STA"), 8 }, { B(INVENTORY), 21 }, { B(READ), 13 },
+	{ B("ISO21\xe8" "1" UID "\0" "1234"), 8 }, { B("ISO22\xe8" "1" UID "\0"), 8 },
+	{ B("ISO02\xe8" UID), 6 }, { B("ISO25\xe8" UID), 8 }, { B("ISO26\xe8" UID), 8 },
+	{ B("ISO27\xe8" "1" UID "1"), 8 }, { B("ISO28\xe8" "1" UID), 8 },
+	{ B("ISO29\xe8" "1" UID "1"), 8 }, { B("ISO2A\xe8" "1" UID), 8 },
+	{ B("ISO2B\xe8" UID), 22 }, { B("ISO2C\xe8" UID "\0\0"), 9 },
+	{ B("ISO2C\xe8" UID "\0\x0f"), 24 },
+};
+
+TEST(requests)
+{
+	ask(1, B("GER"));
+	EXPECT_STREQ("233030314745520D", to_hex(request, request_len));
+	ask(254, B("RDE\r"));
+	EXPECT_STREQ("233235345244450D0D", to_hex(request, request_len));
+}
+
+TEST(reply_lengths)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
+		EXPECT_EQ(commands[i].reply_len,
+			  megaset_reply_len(commands[i].command, commands[i].len));
+	EXPECT_EQ(0, megaset_reply_len(B("ISO23")));
+	EXPECT_EQ(0, megaset_reply_len(B("GE")));
+	EXPECT_EQ(0, megaset_reply_len(B("ISO2C\xe8" UID "\0\x10")));
+}
+
+TEST(observed_frames)
+{
+	const u8 *reply = units.last[LINK_REPLY].at;
+	u32 code = 0;
+
+	ask(1, B(INVENTORY));
+	EXPECT_STREQ("reply:21", hear(B(TAG_FOUND)));
+	EXPECT_EQ(0, megaset_decode_status(reply, 21, &code));
+	EXPECT_STREQ("E007000011FE6C25", to_hex(megaset_decode_inventory(reply), 8));
+
+	ask(1, B(INVENTORY));
+	EXPECT_STREQ("reply:21", hear(B(NO_TAG)));
+	EXPECT_EQ(NULL, megaset_decode_inventory(reply));
+
+	ask(1, B(READ));
+	EXPECT_STREQ("reply:13", hear(B(READ_FAILED)));
+	EXPECT_EQ(-EIO, megaset_decode_tag_status(reply, 13, &code));
+	EXPECT_EQ(0x80, code);
+}
+
+TEST(junk_in_an_inventory_is_no_tag)
+{
+	EXPECT_EQ(NULL, megaset_decode_inventory((u8 *)">001\0\0\0\0\0\0\0" UID "\x80\r"));
+	EXPECT_EQ(NULL, megaset_decode_inventory((u8 *)">001\0\0\0\0\1\0\0" UID "\0\r"));
+	EXPECT_EQ(NULL, megaset_decode_inventory((u8 *)">001\0\0\0\0\0\0\0" "12345678\0\r"));
+}
+
+TEST(errors)
+{
+	static const struct {
+		const char *frame;
+		int err;
+		u32 code;
+	} cases[] = {
+		{ ">001\0\0\0\r", 0, 0 },
+		{ ">001\1\x01\x80\r", -EOPNOTSUPP, 0x0180 },
+		{ ">001\1\x03\x80\r", -EOPNOTSUPP, 0x0380 },
+		{ ">001\1\x10\x80\r", -ERANGE, 0x1080 },
+		{ ">001\1\x11\x80\r", -EROFS, 0x1180 },
+		{ ">001\1\x12\0\r", -EROFS, 0x1200 },
+		{ ">001\1\x13\x80\r", -EIO, 0x1380 },
+		{ ">001\x7f\x12\x80\r", -EIO, 0x80 },	/* junk that looks like "locked" */
+		{ ">001\1\x12\x01\r", -EBADMSG, 0x01 },
+		{ ">001\0\0\x02\r", -EBADMSG, 0x02 },
+		{ ">001\0\0\x04\r", -EBADMSG, 0x04 },
+		{ ">001\0\0\x10\r", -EBADMSG, 0x10 },
+		{ ">001\0\0\x40\r", -EBADMSG, 0x40 },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		u32 code = 0;
+
+		EXPECT_EQ(cases[i].err, megaset_decode_tag_status((u8 *)cases[i].frame, 8, &code));
+		EXPECT_EQ(cases[i].code, code);
+	}
+}
+
+TEST(identity)
+{
+	struct megaset_identity id;
+
+	ask(MEGASET_ANY_ADDRESS, B("GER"));
+	EXPECT_STREQ("reply:46", hear(B(IDENTITY("017", "017"))));
+	EXPECT_EQ(17, megaset_decode_identity(units.last[LINK_REPLY].at, &id));
+	EXPECT_STREQ("1.5", id.hardware);
+	EXPECT_STREQ("1.40", id.firmware);
+	EXPECT_STREQ("01.02.2003", id.date);
+	EXPECT_STREQ("ISO-Reader", id.model);
+	EXPECT_STREQ("0042", id.build);
+
+	EXPECT_EQ(17, megaset_decode_identity((u8 *)IDENTITY("999", "017"), &id));
+	EXPECT_EQ(-EBADMSG, megaset_decode_identity((u8 *)IDENTITY("016", "017"), &id));
+	EXPECT_EQ(-EBADMSG, megaset_decode_identity((u8 *)IDENTITY("999", "01x"), &id));
+}
+
+TEST(system_information)
+{
+	struct megaset_system_info info;
+
+	megaset_decode_system_info((u8 *)">001\0\0\x0f" UID "\xe2\x31\x03\x3f\x8b\0\r", &info);
+	EXPECT_STREQ("E007000011FE6C25", to_hex(info.uid, sizeof(info.uid)));
+	EXPECT_TRUE(info.has_dsfid && info.has_afi && info.has_ic_reference);
+	EXPECT_EQ(0xe2, info.dsfid);
+	EXPECT_EQ(0x31, info.afi);
+	EXPECT_EQ(0x8b, info.ic_reference);
+	EXPECT_EQ(64, info.blocks);
+	EXPECT_EQ(4, info.block_size);
+
+	megaset_decode_system_info((u8 *)">001\0\0\x04" UID "\xff\xff\xff\xff\xff\0\r", &info);
+	EXPECT_FALSE(info.has_dsfid || info.has_afi || info.has_ic_reference);
+	EXPECT_EQ(0, info.dsfid | info.afi | info.ic_reference);
+	EXPECT_EQ(256, info.blocks);
+	EXPECT_EQ(32, info.block_size);
+
+	megaset_decode_system_info((u8 *)">001\0\0\0" UID "\xff\xff\xff\xff\xff\0\r", &info);
+	EXPECT_EQ(0, info.blocks | info.block_size);
+}
+
+TEST(frames_that_are_not_the_reply)
+{
+	ask(1, B("INP"));
+	EXPECT_STREQ("", hear(B(">002" "010\0\r" ">001" "01\0\r" "<001" "010\0\r")));
+	EXPECT_STREQ("junk:26", silence());
+	EXPECT_TRUE(host.heard);
+	/* Nor is one that comes too late. */
+	hear(B(">001" "010\0\r"));
+	EXPECT_STREQ("junk:26 junk:9", silence());
+}
+
+TEST(an_echo_is_not_an_answer)
+{
+	ask(1, B("INP"));
+	EXPECT_STREQ("echo:8", hear(request, request_len));
+	EXPECT_FALSE(host.heard);
+	EXPECT_STREQ("echo:8 reply:9", hear(B(">001" "010\0\r")));
+
+	ask(1, B("INP"));
+	EXPECT_STREQ("echo:3 reply:9", hear(B("NP\r>001" "010\0\r")));
+}
+
+TEST(echoed_data_that_looks_like_a_reply)
+{
+	ask(1, B("WRE\x0d" "a>001\0\rb"));
+	EXPECT_STREQ("echo:17", hear(request, request_len));
+	EXPECT_STREQ("echo:17", silence());
+
+	/* Without an echo, only the silence tells that this was the reply. */
+	ask(1, B("WRE\x0d" "a>001\0\rb"));
+	EXPECT_STREQ("", hear(B(">001\0\r")));
+	EXPECT_STREQ("reply:6", silence());
+}
+
+TEST(data_that_looks_like_the_echo)
+{
+	u8 reply[70] = ">001";
+
+	ask(1, B("EEP\x1f"));
+	memcpy(reply + 20, request, request_len);
+	reply[69] = '\r';
+	EXPECT_STREQ("reply:70", hear(reply, sizeof(reply)));
+}
+
+TEST(reports)
+{
+	ask(1, B("STA"));
+	EXPECT_STREQ("report:21 reply:8 report:21", hear(B(TAG_FOUND ">001\0\0\0\r" TAG_FOUND)));
+}
+
+TEST(a_reply_of_unknown_length_ends_with_silence)
+{
+	ask(1, B("XYZ"));
+	EXPECT_STREQ("", hear(B("~>001a\rb\0\r")));
+	EXPECT_STREQ("junk:1 reply:9", silence());
+}
+
+TEST(a_reply_is_found_after_any_amount_of_noise)
+{
+	for (int noise = 0; noise < 500; noise++) {
+		ask(1, B("GER"));
+		for (int i = 0; i < noise; i++)
+			megaset_input(&host, i % 7 ? '>' : '\r');
+		hear(B(IDENTITY("001", "001")));
+		ASSERT_EQ(1, units.count[LINK_REPLY]);
+	}
+}
+
+/* The link takes one byte at a time, so how a line splits them cannot matter. */
+TEST(any_payload_comes_through_after_any_echo)
+{
+	for (int round = 0; round < 20000; round++) {
+		size_t which = round % ARRAY_SIZE(commands), len = commands[which].reply_len, echo;
+		u8 reply[MEGASET_MAX_REPLY];
+
+		ask(1 + random_below(254), commands[which].command, commands[which].len);
+		random_bytes(reply, len, "\r\r>#01");
+		memcpy(reply, request, MEGASET_HEAD);
+		reply[0] = '>';
+		reply[len - 1] = '\r';
+
+		echo = random_below(request_len + 1);
+		hear(request + request_len - echo, echo);
+		hear(reply, len);
+		ASSERT_EQ(1, units.count[LINK_REPLY]);
+		ASSERT_EQ(0, units.count[LINK_JUNK]);
+		ASSERT_EQ(len, units.last[LINK_REPLY].len);
+		ASSERT_EQ(0, memcmp(reply, units.last[LINK_REPLY].at, len));
+	}
+}
+
+TEST_HARNESS_MAIN
