@@ -18,15 +18,20 @@ lint: ## checkpatch, sparse, W=1, kernel-doc, shellcheck, flake8, mypy, dt-schem
 	@scripts/need $(LINT_PACKAGES)
 	+@$(SUBMAKE) -k -Otarget $(LINTS)
 
-# checkpatch is slow, so a file is checked again only when it has changed. The advice that is
-# ignored names macros that exist only inside the kernel, or objects to names in libc.
-USERSPACE_IGNORES := PREFER_KERNEL_TYPES,BIT_MACRO,PREFER_DEFINED_ATTRIBUTE_MACRO,$\
-	PREFER_FALLTHROUGH,STRCPY,STRNCPY,SSCANF_TO_KSTRTO,ARRAY_SIZE,VOLATILE,CAMELCASE
+# User space lacks the kernel's macros and string functions, and libc has mixed-case names.
+$(O)/lint/userspace/% $(O)/lint/tests/%: IGNORE := PREFER_KERNEL_TYPES BIT_MACRO ARRAY_SIZE \
+	PREFER_DEFINED_ATTRIBUTE_MACRO PREFER_FALLTHROUGH STRCPY STRNCPY SSCANF_TO_KSTRTO \
+	VOLATILE CAMELCASE
+$(O)/lint/uapi/%: IGNORE := BIT_MACRO
+# The layout that all of the kernel's trace events have
+$(O)/lint/kernel/port/trace.h.ok: IGNORE := PARENTHESIS_ALIGNMENT OPEN_ENDED_LINE
+# The one place that tells kernels apart; checkpatch takes __has_include(<x>) for arithmetic.
+$(O)/lint/kernel/compat.h.ok: IGNORE := LINUX_VERSION_CODE CONSTANT_COMPARISON SPACING
+
+# checkpatch is slow, so a file is checked again only when it has changed.
 $(O)/lint/%.ok: % | $(LINUX)
 	@$(LINUX)/scripts/checkpatch.pl --no-tree --strict --quiet --terse --no-summary \
-		--show-types \
-		$(if $(filter kernel/%,$<),,--ignore $(if $(filter uapi/%,$<),BIT_MACRO,$\
-		$(USERSPACE_IGNORES))) --file $<
+		--show-types $(addprefix --ignore=,$(IGNORE)) --file $<
 	@mkdir -p $(@D) && touch $@
 
 lint-checkpatch: $(patsubst %,$(O)/lint/%.ok,$(C_FILES))
