@@ -1,0 +1,16 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+# The long runs of what "make test" runs briefly. docs/guarantees.md has their results.
+
+SOAK_CALLS ?= 10000
+STRESS_CYCLES ?= 1000
+SEED ?= 1
+
+.PHONY: soak stress
+
+soak: guest ## SOAK_CALLS calls over a hostile line; SEED picks them, T the protocols
+	@$(RIG) tests/cli/soak.py --calls $(SOAK_CALLS) --seed $(SEED) $(T)
+
+stress: guest ## clients against STRESS_CYCLES detaches, unplugging and unloading; try KERNEL=debug
+	@RFID_STRESS_CYCLES=$(STRESS_CYCLES) RFID_SEED=$(SEED) \
+		$(call run_tests,cli,$(or $(T),cli.test_stress))

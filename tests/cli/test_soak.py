@@ -1,0 +1,37 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""A short run of "make soak", and proof that its judge can object."""
+
+from rig import SLOW, GuestTest
+from soak import OTHER_TAG, STRAY, WRONG_READ, WRONG_WRITE, Soak, Step, report, soak
+
+
+class HostileLine(GuestTest):
+    def test_every_family_survives(self):
+        tallies = soak(self.guest, calls=600 // SLOW, seed=1)
+        for tally in tallies.values():
+            self.assertFalse(tally.violations, report(tallies))
+            self.assertGreater(tally.strikes.total(), tally.calls / 8, report(tallies))
+            self.assertGreater(tally.outcomes["done"], tally.calls / 2, report(tallies))
+
+    def test_the_judge_sees_each_kind_of_harm(self):
+        one = Soak(self.guest, "easyident-hf", "pty", seed=1)
+        tag, other = one.pair
+        one.sim.place(tag.uid)
+        one.recover()
+
+        def inverse(offset):
+            return Step("write", offset, bytes(~byte & 255 for byte in tag.memory[offset:][:4]))
+
+        step = inverse(8)
+        result = one.call(0, [step])
+        self.assertEqual(one.harm([step], result), set())
+        self.assertEqual(one.harm([inverse(8)], result), {WRONG_WRITE})
+        self.assertEqual(one.harm([step], one.call(0, [inverse(16)])), {STRAY})
+
+        read = Step("read", 8, bytes(4))
+        self.assertEqual(one.harm([read], one.call(0, [read])), set())
+        self.assertEqual(one.harm([read], {**result, "data": inverse(8).data.hex()}), {WRONG_READ})
+
+        one.sim.ctl("swap", other.uid)
+        one.reader.ctl("write --wait=20 --uid", other.uid, 8, inverse(8).data)
+        self.assertEqual(one.harm([step], result), {OTHER_TAG})
