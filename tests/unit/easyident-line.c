@@ -132,7 +132,8 @@ TEST(replies_and_long_reports)
 TEST(no_flipped_bit_or_lost_byte_passes)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(messages); i++) {
-		size_t len = strlen(messages[i].line);
+		const char *line = messages[i].line;
+		size_t len = strlen(line);
 
 		for (size_t fault = 0; fault < 9 * len; fault++) {
 			size_t at = fault / 9, bit = fault % 9;
@@ -143,7 +144,7 @@ TEST(no_flipped_bit_or_lost_byte_passes)
 			hear("");
 			for (size_t k = 0; k < len; k++)
 				if (k != at || bit < 8)
-					easyident_input(&host, messages[i].line[k] ^ (k == at) << bit);
+					easyident_input(&host, line[k] ^ (k == at) << bit);
 			easyident_input(&host, '\r');
 			ASSERT_EQ(0, units.count[LINK_REPLY]);
 			ASSERT_TRUE(!units.count[LINK_REPORT] || message.weak);
@@ -175,11 +176,11 @@ TEST(short_reports)
 		const char *line, *units, *uid;
 		enum rfid_tag_type type;
 	} reports[] = {
-		{ "\x8c" "010010F6E27\r\n", "report:12", "010010F6E2", RFID_TAG_EM4100 },
-		{ "\x8a" "C9150478E", "report:10", "C9150478", RFID_TAG_EM4150 },
-		{ "\x8b" "c9150478e", "report:10", "c9150478", RFID_TAG_HITAG1 },
-		{ "\x88" "C9150478E", "report:10", "C9150478", RFID_TAG_HITAG2 },
-		{ "->\x89" "C9150478E", "junk:2 report:10", "C9150478", RFID_TAG_HITAGS },
+		{ "\214010010F6E27\r\n", "report:12", "010010F6E2", RFID_TAG_EM4100 },
+		{ "\212C9150478E", "report:10", "C9150478", RFID_TAG_EM4150 },
+		{ "\213c9150478e", "report:10", "c9150478", RFID_TAG_HITAG1 },
+		{ "\210C9150478E", "report:10", "C9150478", RFID_TAG_HITAG2 },
+		{ "->\211C9150478E", "junk:2 report:10", "C9150478", RFID_TAG_HITAGS },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(reports); i++) {
@@ -188,18 +189,18 @@ TEST(short_reports)
 		EXPECT_STREQ(reports[i].uid, args);
 		EXPECT_TRUE(message.weak);
 	}
-	EXPECT_STREQ("damaged:10", hear("\x89" "C9150478F\r\n"));
-	EXPECT_STREQ("junk:10", hear("\x89" "C91504x8E\r\n"));
-	EXPECT_STREQ("junk:10", hear("\x87" "C9150478E\r\n"));
+	EXPECT_STREQ("damaged:10", hear("\211C9150478F\r\n"));
+	EXPECT_STREQ("junk:10", hear("\211C91504x8E\r\n"));
+	EXPECT_STREQ("junk:10", hear("\207C9150478E\r\n"));
 
 	host.no_lrc = true;
-	EXPECT_STREQ("report:9", hear("\x89" "C9150478\r\n"));
+	EXPECT_STREQ("report:9", hear("\211C9150478\r\n"));
 	EXPECT_STREQ("C9150478", args);
 }
 
 TEST(a_report_with_a_postfix_before_the_reply)
 {
-	EXPECT_STREQ("report:10 junk:1 reply:13", hear("\x89" "C9150478E\t" "ack,0,0,#0236\r\n"));
+	EXPECT_STREQ("report:10 junk:1 reply:13", hear("\211C9150478E\tack,0,0,#0236\r\n"));
 }
 
 TEST(plain_lines)

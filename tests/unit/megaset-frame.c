@@ -8,12 +8,17 @@
 #define NO_TAG		">001\0\0\0\0\xf4\x0f\0\0\0\0\0\0\0\0\0\x80\r"
 #define READ_FAILED	">001\0\0\x7f\0\0\0\0\x80\r"
 #define INVENTORY	"ISO01\xe0\0\0"
-#define READ		"ISO20\xe8" "1" UID "\0"
+#define READ		"ISO20\3501" UID "\0"
 #define IDENTITY(head, own) \
-	">" head "1.5  " "1.40 " "01.02.2003 " "ISO-Reader " "0042 " own "\0\r"
+	">" head "1.5  1.40 01.02.2003 ISO-Reader 0042 " own "\0\r"
 
-/* A literal, which may hold zeros, as a pointer and a length. */
-#define B(literal)	(const u8 *)literal, sizeof(literal) - 1
+struct span {
+	const u8 *at;
+	size_t len;
+};
+
+/* The bytes of a literal, which may hold zeros. */
+#define B(literal)	((struct span){ (const u8 *)(literal), sizeof(literal) - 1 })
 
 static struct unit_log units;
 static u8 request[MEGASET_MAX_REQUEST];
@@ -27,20 +32,25 @@ static void on_received(struct megaset_link *link, enum link_unit unit, const u8
 
 static struct megaset_link host = { .received = on_received };
 
-static void ask(unsigned int address, const u8 *command, size_t len)
+static void ask(unsigned int address, struct span command)
 {
-	request_len = megaset_encode(request, address, command, len);
+	request_len = megaset_encode(request, address, command.at, command.len);
 	megaset_expect(&host, request, request_len, address == MEGASET_ANY_ADDRESS);
 	memset(&units, 0, sizeof(units));
 }
 
-/* These two return all that has been handed up since the request. */
+/* These three return all that has been handed up since the request. */
 
-static const char *hear(const u8 *bytes, size_t len)
+static const char *hear_bytes(const u8 *bytes, size_t len)
 {
 	while (len--)
 		megaset_input(&host, *bytes++);
 	return units.text;
+}
+
+static const char *hear(struct span bytes)
+{
+	return hear_bytes(bytes.at, bytes.len);
 }
 
 static const char *silence(void)
@@ -50,20 +60,25 @@ static const char *silence(void)
 }
 
 static const struct {
-	const u8 *command;
-	size_t len, reply_len;
+	struct span command;
+	size_t reply_len;
 } commands[] = {
 	{ B("GER"), 46 }, { B("LED12"), 7 }, { B("REL1"), 7 }, { B("BUZ0"), 7 },
 	{ B("TRA1"), 7 }, { B("INP"), 9 }, { B("ADR002"), 9 }, { B("RDE\0"), 14 },
-	{ B("EEP\0"), 70 }, { B("WRE\x0d" "12345678"), 6 }, { B("PAR"), 6 }, { B("CON100"), 7 },
+	{ B("EEP\0"), 70 }, { B("WRE\01512345678"), 6 }, { B("PAR"), 6 }, { B("CON100"), 7 },
 	{ B("BAU0"), 7 }, { B("STA"), 8 }, { B(INVENTORY), 21 }, { B(READ), 13 },
-	{ B("ISO21\xe8" "1" UID "\0" "1234"), 8 }, { B("ISO22\xe8" "1" UID "\0"), 8 },
+	{ B("ISO21\3501" UID "\01234"), 8 }, { B("ISO22\3501" UID "\0"), 8 },
 	{ B("ISO02\xe8" UID), 6 }, { B("ISO25\xe8" UID), 8 }, { B("ISO26\xe8" UID), 8 },
-	{ B("ISO27\xe8" "1" UID "1"), 8 }, { B("ISO28\xe8" "1" UID), 8 },
-	{ B("ISO29\xe8" "1" UID "1"), 8 }, { B("ISO2A\xe8" "1" UID), 8 },
+	{ B("ISO27\3501" UID "1"), 8 }, { B("ISO28\3501" UID), 8 },
+	{ B("ISO29\3501" UID "1"), 8 }, { B("ISO2A\3501" UID), 8 },
 	{ B("ISO2B\xe8" UID), 22 }, { B("ISO2C\xe8" UID "\0\0"), 9 },
 	{ B("ISO2C\xe8" UID "\0\x0f"), 24 },
 };
+
+static size_t reply_len(struct span command)
+{
+	return megaset_reply_len(command.at, command.len);
+}
 
 TEST(requests)
 {
@@ -76,11 +91,10 @@ TEST(requests)
 TEST(reply_lengths)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
-		EXPECT_EQ(commands[i].reply_len,
-			  megaset_reply_len(commands[i].command, commands[i].len));
-	EXPECT_EQ(0, megaset_reply_len(B("ISO23")));
-	EXPECT_EQ(0, megaset_reply_len(B("GE")));
-	EXPECT_EQ(0, megaset_reply_len(B("ISO2C\xe8" UID "\0\x10")));
+		EXPECT_EQ(commands[i].reply_len, reply_len(commands[i].command));
+	EXPECT_EQ(0, reply_len(B("ISO23")));
+	EXPECT_EQ(0, reply_len(B("GE")));
+	EXPECT_EQ(0, reply_len(B("ISO2C\xe8" UID "\0\x10")));
 }
 
 TEST(observed_frames)
@@ -107,7 +121,7 @@ TEST(junk_in_an_inventory_is_no_tag)
 {
 	EXPECT_EQ(NULL, megaset_decode_inventory((u8 *)">001\0\0\0\0\0\0\0" UID "\x80\r"));
 	EXPECT_EQ(NULL, megaset_decode_inventory((u8 *)">001\0\0\0\0\1\0\0" UID "\0\r"));
-	EXPECT_EQ(NULL, megaset_decode_inventory((u8 *)">001\0\0\0\0\0\0\0" "12345678\0\r"));
+	EXPECT_EQ(NULL, megaset_decode_inventory((u8 *)">001\0\0\0\0\0\0\012345678\0\r"));
 }
 
 TEST(errors)
@@ -184,33 +198,33 @@ TEST(system_information)
 TEST(frames_that_are_not_the_reply)
 {
 	ask(1, B("INP"));
-	EXPECT_STREQ("", hear(B(">002" "010\0\r" ">001" "01\0\r" "<001" "010\0\r")));
+	EXPECT_STREQ("", hear(B(">002010\0\r>00101\0\r<001010\0\r")));
 	EXPECT_STREQ("junk:26", silence());
 	EXPECT_TRUE(host.heard);
 	/* Nor is one that comes too late. */
-	hear(B(">001" "010\0\r"));
+	hear(B(">001010\0\r"));
 	EXPECT_STREQ("junk:26 junk:9", silence());
 }
 
 TEST(an_echo_is_not_an_answer)
 {
 	ask(1, B("INP"));
-	EXPECT_STREQ("echo:8", hear(request, request_len));
+	EXPECT_STREQ("echo:8", hear_bytes(request, request_len));
 	EXPECT_FALSE(host.heard);
-	EXPECT_STREQ("echo:8 reply:9", hear(B(">001" "010\0\r")));
+	EXPECT_STREQ("echo:8 reply:9", hear(B(">001010\0\r")));
 
 	ask(1, B("INP"));
-	EXPECT_STREQ("echo:3 reply:9", hear(B("NP\r>001" "010\0\r")));
+	EXPECT_STREQ("echo:3 reply:9", hear(B("NP\r>001010\0\r")));
 }
 
 TEST(echoed_data_that_looks_like_a_reply)
 {
-	ask(1, B("WRE\x0d" "a>001\0\rb"));
-	EXPECT_STREQ("echo:17", hear(request, request_len));
+	ask(1, B("WRE\015a>001\0\rb"));
+	EXPECT_STREQ("echo:17", hear_bytes(request, request_len));
 	EXPECT_STREQ("echo:17", silence());
 
 	/* Without an echo, only the silence tells that this was the reply. */
-	ask(1, B("WRE\x0d" "a>001\0\rb"));
+	ask(1, B("WRE\015a>001\0\rb"));
 	EXPECT_STREQ("", hear(B(">001\0\r")));
 	EXPECT_STREQ("reply:6", silence());
 }
@@ -222,7 +236,7 @@ TEST(data_that_looks_like_the_echo)
 	ask(1, B("EEP\x1f"));
 	memcpy(reply + 20, request, request_len);
 	reply[69] = '\r';
-	EXPECT_STREQ("reply:70", hear(reply, sizeof(reply)));
+	EXPECT_STREQ("reply:70", hear_bytes(reply, sizeof(reply)));
 }
 
 TEST(reports)
@@ -256,15 +270,15 @@ TEST(any_payload_comes_through_after_any_echo)
 		size_t which = round % ARRAY_SIZE(commands), len = commands[which].reply_len, echo;
 		u8 reply[MEGASET_MAX_REPLY];
 
-		ask(1 + random_below(254), commands[which].command, commands[which].len);
+		ask(1 + random_below(254), commands[which].command);
 		random_bytes(reply, len, "\r\r>#01");
 		memcpy(reply, request, MEGASET_HEAD);
 		reply[0] = '>';
 		reply[len - 1] = '\r';
 
 		echo = random_below(request_len + 1);
-		hear(request + request_len - echo, echo);
-		hear(reply, len);
+		hear_bytes(request + request_len - echo, echo);
+		hear_bytes(reply, len);
 		ASSERT_EQ(1, units.count[LINK_REPLY]);
 		ASSERT_EQ(0, units.count[LINK_JUNK]);
 		ASSERT_EQ(len, units.last[LINK_REPLY].len);
