@@ -72,6 +72,18 @@ struct megaset_system_info {
 	u8 block_size;
 };
 
+/* Are there bytes that have not been handed over yet? */
+static inline bool megaset_has_input(const struct megaset_link *link)
+{
+	return link->len;
+}
+
+/* The same, when no reply is due. */
+static inline bool megaset_has_leftovers(const struct megaset_link *link)
+{
+	return link->len && !link->waiting;
+}
+
 size_t megaset_encode(u8 *request, unsigned int address, const u8 *command, size_t len);
 size_t megaset_reply_len(const u8 *command, size_t len);
 void megaset_expect(struct megaset_link *link, const u8 *request, size_t len, bool any_address);

@@ -83,12 +83,12 @@ static int serdev_power(struct rfid_serdev *rs, bool on)
 
 static int serdev_read_config(struct device *dev, struct rfid_port_config *config)
 {
-	const char *protocol = device_get_match_data(dev);
+	const void *match = device_get_match_data(dev);
 	int count;
 
-	if (!protocol)
+	if (!match)
 		return -ENODEV;
-	strscpy(config->protocol, protocol, sizeof(config->protocol));
+	strscpy(config->protocol, serdev_client->protocol(match), sizeof(config->protocol));
 	device_property_read_u32(dev, "current-speed", &config->baud);
 
 	if (!device_property_present(dev, SERDEV_ADDRESSES))
@@ -186,7 +186,6 @@ static struct serdev_device_driver serdev_driver = {
 	.remove	= serdev_remove,
 };
 
-/* The data of each of @ids is the name of a protocol. */
 int rfid_serdev_register(const struct rfid_port_client *client, const struct of_device_id *ids)
 {
 	serdev_client = client;

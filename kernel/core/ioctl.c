@@ -1,0 +1,290 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The table of ioctls, and those on the reader itself. */
+#include <linux/capability.h>
+#include <linux/fs.h>
+#include <linux/slab.h>
+#include <linux/uaccess.h>
+
+#include "core.h"
+
+/* A sequence of raw commands has this long between two, before the reader is set up again. */
+#define RFID_RAW_GRACE_MS	5000
+
+/* Enters the reader for something that it may be unable to do. */
+static int enter_for(struct rfid_device *rd, u64 capability)
+{
+	int err = rfid_enter(rd, true);
+
+	if (!err && !(rd->reader.info.capabilities & capability)) {
+		rfid_leave(rd);
+		err = -EOPNOTSUPP;
+	}
+	return err;
+}
+
+static int ioctl_get_info(struct rfid_device *rd, fmode_t mode, void *arg)
+{
+	rfid_device_info(rd, arg);
+	return 0;
+}
+
+static int ioctl_reset(struct rfid_device *rd, fmode_t mode, void *arg)
+{
+	int err = enter_for(rd, RFID_CAP_RESET);
+
+	if (err)
+		return err;
+	err = rd->reader.driver->reset(&rd->reader) ?: rfid_setup(rd);
+	rfid_leave(rd);
+	return err;
+}
+
+static int ioctl_restore_defaults(struct rfid_device *rd, fmode_t mode, void *arg)
+{
+	int err = enter_for(rd, RFID_CAP_DEFAULTS);
+
+	if (err)
+		return err;
+	err = rd->reader.driver->restore_defaults(&rd->reader);
+	mutex_lock(rfid_port_lock(rd));
+	if (!err)
+		rfid_controls_init(rd);
+	rfid_setup_again(&rd->reader, 0);
+	mutex_unlock(rfid_port_lock(rd));
+	err = err ?: rfid_setup(rd);
+	rfid_leave(rd);
+	return err;
+}
+
+static int ioctl_save_settings(struct rfid_device *rd, fmode_t mode, void *arg)
+{
+	int err = enter_for(rd, RFID_CAP_SAVE);
+
+	if (err)
+		return err;
+	err = rd->reader.driver->save_settings(&rd->reader);
+	rfid_leave(rd);
+	return err;
+}
+
+static int ioctl_beep(struct rfid_device *rd, fmode_t mode, void *arg)
+{
+	const struct rfid_beep *beep = arg;
+	int err;
+
+	if (!rfid_is_zero(beep->padding) || !beep->count == !beep->duration_ms)
+		return -EINVAL;
+	if (beep->count > RFID_MAX_BEEPS || beep->duration_ms > RFID_MAX_BEEP_MS)
+		return -EMSGSIZE;
+
+	err = enter_for(rd, RFID_CAP_BEEP);
+	if (err)
+		return err;
+	err = rd->reader.driver->beep(&rd->reader, beep);
+	rfid_leave(rd);
+	return err;
+}
+
+static int access_eeprom(struct rfid_reader *reader, struct rfid_span *span)
+{
+	if (span->offset + span->length > reader->info.eeprom_size)
+		return -ERANGE;
+	if (span->op == RFID_SEGMENT_READ)
+		return reader->driver->read_eeprom(reader, span);
+	if (span->offset < reader->info.eeprom_user_offset)
+		return -EROFS;
+	return reader->driver->write_eeprom(reader, span);
+}
+
+static int eeprom_call(struct rfid_device *rd, struct rfid_eeprom *eeprom, u32 op)
+{
+	struct rfid_span span;
+	int err, late;
+
+	eeprom->done = 0;
+	eeprom->reader_error = 0;
+	if (!rfid_is_zero(eeprom->padding))
+		return -EINVAL;
+
+	err = rfid_span_import(&span, op, &eeprom->range) ?: enter_for(rd, RFID_CAP_EEPROM);
+	if (!err) {
+		err = access_eeprom(&rd->reader, &span);
+		eeprom->done = span.done;
+		eeprom->reader_error = err ? rd->reader.error : 0;
+		rfid_leave(rd);
+	}
+	late = rfid_span_finish(&span, &eeprom->range);
+	return err ?: late;
+}
+
+static int ioctl_read_eeprom(struct rfid_device *rd, fmode_t mode, void *arg)
+{
+	return eeprom_call(rd, arg, RFID_SEGMENT_READ);
+}
+
+static int ioctl_write_eeprom(struct rfid_device *rd, fmode_t mode, void *arg)
+{
+	return eeprom_call(rd, arg, RFID_SEGMENT_WRITE);
+}
+
+/* Returns the length of the reply. */
+static int pass_raw(struct rfid_device *rd, const struct rfid_span *request, u8 *reply)
+{
+	int ret = rfid_enter_raw(rd);
+
+	if (ret)
+		return ret;
+	ret = rd->reader.driver->raw(&rd->reader, request->data, request->length, reply);
+	mutex_lock(rfid_port_lock(rd));
+	rd->reader.tampered = true;
+	rd->geometry.uid.len = 0;
+	rfid_setup_again(&rd->reader, RFID_RAW_GRACE_MS);
+	mutex_unlock(rfid_port_lock(rd));
+	rfid_leave(rd);
+	return ret;
+}
+
+static int ioctl_raw(struct rfid_device *rd, fmode_t mode, void *arg)
+{
+	struct rfid_raw *raw = arg;
+	const struct rfid_range in = { raw->request, 0, raw->request_len };
+	const struct rfid_range out = { raw->reply, 0, min_t(u32, raw->reply_size,
+							     RFID_MAX_RAW_REPLY) };
+	struct rfid_span request, reply = {};
+	u8 *buf = NULL;
+	int ret, late;
+
+	raw->reply_len = 0;
+	if (!capable(CAP_SYS_RAWIO))
+		return -EACCES;
+	if (!rfid_is_zero(raw->padding))
+		return -EINVAL;
+	if (raw->request_len > RFID_MAX_RAW_REQUEST)
+		return -EMSGSIZE;
+
+	ret = rfid_span_import(&request, RFID_SEGMENT_WRITE, &in);
+	if (!ret && out.length)
+		ret = rfid_span_import(&reply, RFID_SEGMENT_READ, &out);
+	if (!ret) {
+		buf = kzalloc(RFID_MAX_RAW_REPLY, GFP_KERNEL);
+		ret = buf ? pass_raw(rd, &request, buf) : -ENOMEM;
+	}
+	if (ret > 0) {
+		raw->reply_len = ret;
+		reply.done = min(raw->reply_len, reply.length);
+		if (reply.done)
+			memcpy(reply.data, buf, reply.done);
+	}
+
+	kfree_sensitive(buf);
+	rfid_span_finish(&request, &in);
+	late = rfid_span_finish(&reply, &out);
+	return ret < 0 ? ret : late;
+}
+
+static int ioctl_enum_control(struct rfid_device *rd, fmode_t mode, void *arg)
+{
+	struct rfid_control_info *info = arg;
+
+	if (!rfid_is_zero(info->padding))
+		return -EINVAL;
+	*info = (struct rfid_control_info){ .index = info->index };
+	return rfid_control_describe(rd, info);
+}
+
+static int ioctl_enum_item(struct rfid_device *rd, fmode_t mode, void *arg)
+{
+	struct rfid_control_item *item = arg;
+
+	if (!rfid_is_zero(item->padding))
+		return -EINVAL;
+	*item = (struct rfid_control_item){ .id = item->id, .index = item->index };
+	return rfid_control_item(rd, item);
+}
+
+static int ioctl_get_control(struct rfid_device *rd, fmode_t mode, void *arg)
+{
+	struct rfid_control_value *control = arg;
+
+	if (!rfid_is_zero(control->padding))
+		return -EINVAL;
+	return rfid_control_get(rd, control->id, &control->value);
+}
+
+static int ioctl_set_control(struct rfid_device *rd, fmode_t mode, void *arg)
+{
+	const struct rfid_control_value *control = arg;
+
+	if (!rfid_is_zero(control->padding))
+		return -EINVAL;
+	return rfid_control_set(rd, control->id, control->value);
+}
+
+enum access { ANY, READS, WRITES, BOTH };
+
+static const struct {
+	unsigned int cmd;
+	enum access access;
+	int (*call)(struct rfid_device *rd, fmode_t mode, void *arg);
+} ioctls[] = {
+	{ RFID_IOC_READ,		READS,	rfid_ioctl_read },
+	{ RFID_IOC_WRITE,		WRITES,	rfid_ioctl_write },
+	{ RFID_IOC_GET_TAG,		READS,	rfid_ioctl_get_tag },
+	{ RFID_IOC_FILL,		WRITES,	rfid_ioctl_fill },
+	{ RFID_IOC_BATCH,		ANY,	rfid_ioctl_batch },
+	{ RFID_IOC_LOCK,		WRITES,	rfid_ioctl_lock },
+	{ RFID_IOC_GET_LOCKS,		READS,	rfid_ioctl_get_locks },
+	{ RFID_IOC_SET_FIELD,		WRITES,	rfid_ioctl_set_field },
+	{ RFID_IOC_LOCK_FIELD,		WRITES,	rfid_ioctl_lock_field },
+	{ RFID_IOC_SET_TAG_STATE,	WRITES,	rfid_ioctl_set_tag_state },
+	{ RFID_IOC_SET_PASSWORD,	WRITES,	rfid_ioctl_set_password },
+	{ RFID_IOC_GET_INFO,		ANY,	ioctl_get_info },
+	{ RFID_IOC_RESET,		WRITES,	ioctl_reset },
+	{ RFID_IOC_RESTORE_DEFAULTS,	WRITES,	ioctl_restore_defaults },
+	{ RFID_IOC_SAVE_SETTINGS,	WRITES,	ioctl_save_settings },
+	{ RFID_IOC_BEEP,		WRITES,	ioctl_beep },
+	{ RFID_IOC_READ_EEPROM,		READS,	ioctl_read_eeprom },
+	{ RFID_IOC_WRITE_EEPROM,	WRITES,	ioctl_write_eeprom },
+	{ RFID_IOC_RAW,			BOTH,	ioctl_raw },
+	{ RFID_IOC_ENUM_CONTROL,	ANY,	ioctl_enum_control },
+	{ RFID_IOC_ENUM_ITEM,		ANY,	ioctl_enum_item },
+	{ RFID_IOC_GET_CONTROL,		READS,	ioctl_get_control },
+	{ RFID_IOC_SET_CONTROL,		WRITES,	ioctl_set_control },
+};
+
+long rfid_ioctl(struct rfid_device *rd, fmode_t mode, unsigned int cmd, unsigned long arg)
+{
+	void __user *user = (void __user *)arg;
+	bool out = _IOC_DIR(cmd) & _IOC_READ;
+	size_t i, size = _IOC_SIZE(cmd);
+	void *buf = NULL;
+	int err;
+
+	for (i = 0; i < ARRAY_SIZE(ioctls) && ioctls[i].cmd != cmd; i++)
+		;
+	if (i == ARRAY_SIZE(ioctls))
+		return -ENOTTY;
+	if ((ioctls[i].access & READS && !(mode & FMODE_READ)) ||
+	    (ioctls[i].access & WRITES && !(mode & FMODE_WRITE)))
+		return -EBADF;
+	if (READ_ONCE(rd->reader.gone))
+		return -ENODEV;
+	if (!size)
+		return arg ? -EINVAL : ioctls[i].call(rd, mode, NULL);
+
+	buf = kzalloc(size, GFP_KERNEL);
+	if (!buf)
+		return -ENOMEM;
+
+	/* That the outcome could not be told has to show before anything is done. */
+	if (_IOC_DIR(cmd) & _IOC_WRITE &&
+	    (copy_from_user(buf, user, size) || (out && copy_to_user(user, buf, size)))) {
+		err = -EFAULT;
+	} else {
+		err = ioctls[i].call(rd, mode, buf);
+		if (out && copy_to_user(user, buf, size))
+			err = -EFAULT;
+	}
+	kfree_sensitive(buf);
+	return err;
+}

@@ -1,0 +1,236 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Exchanges with a MEGASET ISO-Reader. */
+#include "megaset.h"
+
+/* The manual gives no times. An EEPROM or tag write takes some tens of ms. */
+#define MEGASET_THINK_MS	200
+/* An absent reader costs the whole bus this long, at each attempt to reach it. */
+#define MEGASET_PROBE_MS	100
+#define MEGASET_SCAN_MS		30
+
+struct megaset_request {
+	const u8 *command;
+	size_t len;
+	bool raw;
+};
+
+static void megaset_received(struct megaset_link *link, enum link_unit unit, const u8 *buf,
+			     size_t len)
+{
+	struct megaset *ms = container_of(link, struct megaset, link);
+	struct rfid_reader *reader = ms->reader;
+	struct rfid_sighting sighting = {
+		.type = RFID_TAG_ISO15693,
+		.uid_len = MEGASET_UID_LEN,
+		.weak = true,
+	};
+
+	rfid_heard(reader, unit, buf, len, NULL);
+	if (unit == LINK_REPLY) {
+		memcpy(ms->reply, buf, len);
+		ms->reply_len = len;
+		rfid_port_wake(reader->port);
+	} else if (unit == LINK_REPORT && ms->continuous) {
+		sighting.uid = megaset_decode_inventory(buf);
+		if (sighting.uid)
+			rfid_tag_seen(reader, &sighting);
+	}
+}
+
+void megaset_receive(struct rfid_listener *listener, const u8 *buf, size_t len,
+		     enum rfid_rx_flag flag)
+{
+	struct rfid_reader *reader = rfid_listener_reader(listener);
+	struct megaset *ms = reader->priv;
+
+	ms->damaged |= flag != RFID_RX_GOOD;
+	while (len--)
+		megaset_input(&ms->link, *buf++);
+
+	/* The form of a report is not documented, so any unasked bytes are a hint. */
+	if (ms->continuous && megaset_has_leftovers(&ms->link))
+		rfid_port_set_timer(reader->port, rfid_deadline(reader, MEGASET_INVENTORY_LEN, 20));
+}
+
+void megaset_expire(struct rfid_listener *listener)
+{
+	struct rfid_reader *reader = rfid_listener_reader(listener);
+	struct megaset *ms = reader->priv;
+
+	if (ms->continuous && megaset_has_leftovers(&ms->link))
+		rfid_poll_soon(reader);
+}
+
+static int transact(struct rfid_reader *reader, u32 address, const u8 *command, size_t len,
+		    unsigned int think_ms)
+{
+	size_t reply_len = megaset_reply_len(command, len) ?: MEGASET_MAX_REPLY;
+	struct megaset *ms = reader->priv;
+	u8 request[MEGASET_MAX_REQUEST];
+	char what[6] = {};
+	u64 deadline;
+	int err = 0;
+
+	memcpy(what, command, min_t(size_t, len, command[0] == 'I' && len > 4 ? 5 : 3));
+	len = megaset_encode(request, address, command, len);
+	megaset_expect(&ms->link, request, len, address == MEGASET_ANY_ADDRESS || reader->scanning);
+	ms->reply_len = 0;
+	ms->damaged = false;
+
+	/* A scan waits for the whole reply only if its start comes. */
+	deadline = rfid_deadline(reader, len + (reader->scanning ? 1 : reply_len), think_ms);
+	rfid_port_write(reader->port, request, len, reader->scanning ? "GER" : what);
+	while (!ms->reply_len && !err)
+		err = rfid_port_wait(reader->port, deadline);
+	if (err == -ETIMEDOUT && reader->scanning && megaset_has_input(&ms->link)) {
+		deadline = rfid_deadline(reader, reply_len, MEGASET_PROBE_MS);
+		for (err = 0; !ms->reply_len && !err;)
+			err = rfid_port_wait(reader->port, deadline);
+	}
+
+	if (!ms->reply_len)
+		megaset_silence(&ms->link);
+	if (ms->reply_len)
+		return ms->damaged ? -EBADMSG : 0;
+	return err == -ETIMEDOUT && ms->link.heard ? -EBADMSG : err;
+}
+
+/*
+ * Replies have no counter, so a late one could pass for the next. The reply to
+ * GER is like no other, and once it has come, nothing older can.
+ */
+static int identify(struct rfid_reader *reader, void *id)
+{
+	u32 address = reader->on_bus ? reader->address : MEGASET_ANY_ADDRESS;
+	unsigned int think_ms = MEGASET_THINK_MS;
+	struct megaset *ms = reader->priv;
+	int ret;
+
+	if (reader->probing && reader->on_bus)
+		think_ms = reader->scanning ? MEGASET_SCAN_MS : MEGASET_PROBE_MS;
+
+	ret = transact(reader, address, "GER", 3, think_ms);
+	if (!ret && megaset_decode_status(ms->reply, ms->reply_len, &reader->error))
+		ret = -EBADMSG;
+	if (!ret)
+		ret = megaset_decode_identity(ms->reply, id);
+	if (ret < 0)
+		return ret;
+	if (ret == MEGASET_ANY_ADDRESS)
+		return -EBADMSG;
+
+	reader->address = ret;
+	ms->in_step = true;
+	return 0;
+}
+
+int megaset_identify(struct rfid_reader *reader, struct megaset_identity *id)
+{
+	return rfid_request(reader, identify, id, false);
+}
+
+static int attempt(struct rfid_reader *reader, void *arg)
+{
+	const struct megaset_request *request = arg;
+	struct megaset *ms = reader->priv;
+	struct megaset_identity id;
+	int err;
+
+	if (!ms->in_step) {
+		err = identify(reader, &id);
+		if (err)
+			return err;
+		ms->status_due = 0;
+	}
+
+	err = transact(reader, reader->address, request->command, request->len, MEGASET_THINK_MS);
+	if (!err && !request->raw &&
+	    megaset_decode_status(ms->reply, ms->reply_len, &reader->error) == -EBADMSG)
+		err = -EBADMSG;
+	ms->in_step = !err && !request->raw;
+	return err;
+}
+
+/* Gets a reply into &megaset.reply, from a reader that has understood the request. */
+int megaset_exchange(struct rfid_reader *reader, const void *command, size_t len, bool once)
+{
+	struct megaset_request request = { command, len };
+
+	return rfid_request(reader, attempt, &request, once);
+}
+
+/* A command to the controller itself. */
+int megaset_command(struct rfid_reader *reader, const void *command, size_t len)
+{
+	struct megaset *ms = reader->priv;
+
+	return megaset_exchange(reader, command, len, false) ?:
+	       megaset_decode_status(ms->reply, ms->reply_len, &reader->error);
+}
+
+int megaset_raw(struct rfid_reader *reader, const u8 *command, size_t len, u8 *reply)
+{
+	struct megaset_request request = { command, len, true };
+	struct megaset *ms = reader->priv;
+	int err;
+
+	if (len > MEGASET_MAX_COMMAND)
+		return -EMSGSIZE;
+	err = rfid_request(reader, attempt, &request, true);
+	if (err)
+		return err;
+
+	len = ms->reply_len - MEGASET_HEAD - 1;
+	memcpy(reply, megaset_payload(ms), len);
+	return len;
+}
+
+/*
+ * Switches the reader's own continuous mode. A report could be taken for a reply
+ * that carries data, so the mode is off while there are such replies.
+ */
+int megaset_run_continuous(struct rfid_reader *reader, bool on)
+{
+	const u8 command[] = {
+		'C', 'O', 'N', '0' + on,
+		'0' + (on && reader->values[RFID_CTRL_CONTINUOUS_BUZZER]),
+		'0' + (on && reader->values[RFID_CTRL_CONTINUOUS_RELAY]),
+	};
+	struct megaset *ms = reader->priv;
+	int err;
+
+	err = megaset_command(reader, command, sizeof(command));
+	mutex_lock(&reader->port->lock);
+	if (err) {
+		rfid_setup_again(reader, 0);
+	} else {
+		ms->continuous = on;
+		reader->pushes = on;
+	}
+	mutex_unlock(&reader->port->lock);
+	return err;
+}
+
+int megaset_pause(struct rfid_reader *reader)
+{
+	struct megaset *ms = reader->priv;
+
+	return ms->continuous ? megaset_run_continuous(reader, false) : 0;
+}
+
+void megaset_resume(struct rfid_reader *reader)
+{
+	struct megaset *ms = reader->priv;
+
+	if (!ms->continuous && reader->values[RFID_CTRL_CONTINUOUS] && !reader->on_bus)
+		megaset_run_continuous(reader, true);
+}
+
+void megaset_init(struct rfid_reader *reader)
+{
+	struct megaset *ms = reader->priv;
+
+	ms->reader = reader;
+	ms->link.received = megaset_received;
+	ms->old_address = reader->address;
+}

@@ -1,0 +1,266 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* ISO 15693 tags through a MEGASET ISO-Reader. */
+#include "megaset.h"
+
+enum iso_command {
+	ISO_INVENTORY	= 0x01,
+	ISO_QUIET	= 0x02,
+	ISO_READ	= 0x20,
+	ISO_WRITE	= 0x21,
+	ISO_LOCK	= 0x22,
+	ISO_SELECT	= 0x25,
+	ISO_READY	= 0x26,
+	ISO_WRITE_AFI	= 0x27,
+	ISO_LOCK_AFI	= 0x28,
+	ISO_WRITE_DSFID	= 0x29,
+	ISO_LOCK_DSFID	= 0x2a,
+	ISO_SYSTEM_INFO	= 0x2b,
+	ISO_LOCK_STATUS	= 0x2c,
+};
+
+/* The config byte. The select flag is never set: with both, any tag answers. */
+#define CFG_TWO_SUBCARRIERS	BIT(0)
+#define CFG_HIGH_RATE		BIT(1)
+#define CFG_ADDRESSED		BIT(3)
+#define CFG_AFI			BIT(4)
+#define CFG_ONE_SLOT		BIT(5)
+#define CFG_1_OF_256		BIT(6)
+#define CFG_FULL_MODULATION	BIT(7)
+
+/* In a reply, after the tag's flags and error code. */
+#define ISO_ANSWER		2
+
+static u8 *begin(struct rfid_reader *reader, u8 *command, enum iso_command code, u8 config)
+{
+	const u32 *values = reader->values;
+
+	config |= values[RFID_CTRL_SUBCARRIERS] == 2 ? CFG_TWO_SUBCARRIERS : 0;
+	config |= values[RFID_CTRL_DATA_RATE] == RFID_LEVEL_HIGH ? CFG_HIGH_RATE : 0;
+	config |= values[RFID_CTRL_SLOTS] == 1 ? CFG_ONE_SLOT : 0;
+	config |= values[RFID_CTRL_CODING] == RFID_CODING_1_OF_256 ? CFG_1_OF_256 : 0;
+	config |= values[RFID_CTRL_MODULATION] == 100 ? CFG_FULL_MODULATION : 0;
+
+	command += snprintf(command, MEGASET_MAX_COMMAND, "ISO%02X", code);
+	*command++ = config;
+	return command;
+}
+
+/* Sends a command, once, to the tag of @job alone. */
+static int iso(struct rfid_reader *reader, struct rfid_job *job, enum iso_command code,
+	       const u8 *args, size_t len)
+{
+	struct megaset *ms = reader->priv;
+	u8 command[MEGASET_MAX_COMMAND];
+	u8 *p = begin(reader, command, code, CFG_ADDRESSED);
+	int err;
+
+	/*
+	 * One flipped bit turns a read into a lock. A read takes either option flag, so
+	 * it gets the one with which this chip refuses to lock.
+	 */
+	if (code == ISO_READ)
+		*p++ = job->quirks & RFID_CHIP_OPTION_FLAG ? '0' : '1';
+	else if (code == ISO_WRITE || code == ISO_LOCK ||
+		 (code >= ISO_WRITE_AFI && code <= ISO_LOCK_DSFID))
+		*p++ = job->quirks & RFID_CHIP_OPTION_FLAG ? '1' : '0';
+	memcpy(p, job->tag.uid.bytes, MEGASET_UID_LEN);
+	p += MEGASET_UID_LEN;
+	if (len)
+		memcpy(p, args, len);
+
+	err = megaset_exchange(reader, command, p + len - command, true);
+	if (err)
+		return err;
+	if (code == ISO_QUIET)
+		return megaset_decode_status(ms->reply, ms->reply_len, &reader->error);
+	return megaset_decode_tag_status(ms->reply, ms->reply_len, &reader->error);
+}
+
+/* Leaves the reply for megaset_decode_inventory(). */
+int megaset_inventory(struct rfid_reader *reader)
+{
+	u8 afi = reader->values[RFID_CTRL_AFI_FILTER];
+	struct megaset *ms = reader->priv;
+	u8 command[MEGASET_MAX_COMMAND];
+	u8 *p = begin(reader, command, ISO_INVENTORY, afi ? CFG_AFI : 0);
+	struct rfid_sighting sighting = {
+		.type = RFID_TAG_ISO15693,
+		.uid_len = MEGASET_UID_LEN,
+		.weak = true,
+	};
+	int err;
+
+	*p++ = afi;
+	*p++ = 0;	/* no mask: the firmware has no anticollision */
+	err = megaset_exchange(reader, command, p - command, false);
+	if (err)
+		return err;
+
+	sighting.uid = megaset_decode_inventory(ms->reply);
+	if (sighting.uid) {
+		mutex_lock(&reader->port->lock);
+		rfid_tag_seen(reader, &sighting);
+		mutex_unlock(&reader->port->lock);
+	}
+	return 0;
+}
+
+static int system_info(struct rfid_reader *reader, struct rfid_job *job,
+		       struct megaset_system_info *info)
+{
+	struct megaset *ms = reader->priv;
+	int err;
+
+	if (job->quirks & RFID_CHIP_NO_SYSTEM_INFO)
+		return -EOPNOTSUPP;
+	err = iso(reader, job, ISO_SYSTEM_INFO, NULL, 0);
+	if (err)
+		return err;
+	megaset_decode_system_info(ms->reply, info);
+	return rfid_uid_is(&job->tag.uid, info->uid, sizeof(info->uid)) ? 0 : -EIO;
+}
+
+static int megaset_read(struct rfid_reader *reader, struct rfid_job *job, u32 offset, u8 *buf,
+			u32 len)
+{
+	const u8 block = offset / MEGASET_BLOCK;
+	int err = iso(reader, job, ISO_READ, &block, 1);
+
+	if (!err)
+		memcpy(buf, megaset_payload(reader->priv) + ISO_ANSWER + 1, MEGASET_BLOCK);
+	return err;
+}
+
+static int megaset_write(struct rfid_reader *reader, struct rfid_job *job, u32 offset,
+			 const u8 *buf, u32 len)
+{
+	u8 args[1 + MEGASET_BLOCK] = { offset / MEGASET_BLOCK };
+
+	memcpy(args + 1, buf, MEGASET_BLOCK);
+	return iso(reader, job, ISO_WRITE, args, sizeof(args));
+}
+
+static int megaset_confirm(struct rfid_reader *reader, struct rfid_job *job)
+{
+	struct megaset *ms = reader->priv;
+	u8 block[MEGASET_BLOCK];
+	const u8 *uid;
+	int absent, err;
+
+	err = megaset_inventory(reader);
+	if (err)
+		return err;
+	uid = megaset_decode_inventory(ms->reply);
+	if (uid && rfid_uid_is(&job->tag.uid, uid, MEGASET_UID_LEN))
+		return 0;
+	absent = uid ? -ESTALE : -ENOMEDIUM;
+
+	/* A tag that is quiet, filtered out or not alone still answers to its UID. */
+	err = megaset_read(reader, job, 0, block, sizeof(block));
+	return err == -EIO || err == -EOPNOTSUPP || err == -ERANGE || err == -EROFS ? absent : err;
+}
+
+static int megaset_open(struct rfid_reader *reader, struct rfid_job *job)
+{
+	int err = megaset_pause(reader);
+
+	/* Auto-read follows its sightings at once, and every command is addressed. */
+	if (err || (job->automatic && !job->failures))
+		return err;
+	return megaset_confirm(reader, job);
+}
+
+static void megaset_close(struct rfid_reader *reader, struct rfid_job *job)
+{
+	megaset_resume(reader);
+}
+
+static int megaset_describe(struct rfid_reader *reader, struct rfid_job *job)
+{
+	struct megaset_system_info info, again;
+	struct rfid_tag *tag = &job->tag;
+	int err;
+
+	/* Twice, since what it says is relied on for the whole visit. */
+	err = system_info(reader, job, &info) ?: system_info(reader, job, &again);
+	if (err)
+		return err;
+	if (memcmp(&info, &again, sizeof(info)))
+		return -EBADMSG;
+
+	tag->block_size = info.block_size;
+	tag->size = info.blocks * info.block_size;
+	tag->afi = info.afi;
+	tag->dsfid = info.dsfid;
+	tag->ic_reference = info.ic_reference;
+	tag->flags = (info.has_afi ? RFID_TAG_HAS_AFI : 0) |
+		     (info.has_dsfid ? RFID_TAG_HAS_DSFID : 0) |
+		     (info.has_ic_reference ? RFID_TAG_HAS_IC_REFERENCE : 0);
+	return 0;
+}
+
+static int megaset_lock(struct rfid_reader *reader, struct rfid_job *job, u32 offset, u32 len)
+{
+	const u8 block = offset / len;
+
+	return iso(reader, job, ISO_LOCK, &block, 1);
+}
+
+static int megaset_get_locks(struct rfid_reader *reader, struct rfid_job *job, u32 offset,
+			     unsigned int count, u8 *states)
+{
+	const u8 *status = megaset_payload(reader->priv) + ISO_ANSWER;
+	unsigned int i, n = min(count, (unsigned int)MEGASET_MAX_LOCKS);
+	const u8 args[] = { offset / job->tag.block_size, n - 1 };
+	int err = -EOPNOTSUPP;
+
+	if (!(job->quirks & RFID_CHIP_NO_LOCK_STATUS))
+		err = iso(reader, job, ISO_LOCK_STATUS, args, sizeof(args));
+	if (err && err != -EOPNOTSUPP)
+		return err;
+
+	for (i = 0; i < n; i++) {
+		if (err)
+			states[i] = RFID_LOCK_UNKNOWN;
+		else
+			states[i] = status[i] & 1 ? RFID_LOCK_LOCKED : RFID_LOCK_OPEN;
+	}
+	return n;
+}
+
+static int megaset_set_field(struct rfid_reader *reader, struct rfid_job *job, u32 id, u8 value)
+{
+	return iso(reader, job, id == RFID_FIELD_AFI ? ISO_WRITE_AFI : ISO_WRITE_DSFID, &value, 1);
+}
+
+static int megaset_lock_field(struct rfid_reader *reader, struct rfid_job *job, u32 id)
+{
+	return iso(reader, job, id == RFID_FIELD_AFI ? ISO_LOCK_AFI : ISO_LOCK_DSFID, NULL, 0);
+}
+
+static int megaset_set_state(struct rfid_reader *reader, struct rfid_job *job, u32 state)
+{
+	static const u8 commands[] = {
+		[RFID_TAG_STATE_READY]		= ISO_READY,
+		[RFID_TAG_STATE_SELECTED]	= ISO_SELECT,
+		[RFID_TAG_STATE_QUIET]		= ISO_QUIET,
+	};
+
+	if (state == RFID_TAG_STATE_SELECTED && (job->quirks & RFID_CHIP_NO_SELECT))
+		return -EOPNOTSUPP;
+	return iso(reader, job, commands[state], NULL, 0);
+}
+
+const struct rfid_tag_ops megaset_tag_ops = {
+	.open		= megaset_open,
+	.confirm	= megaset_confirm,
+	.read		= megaset_read,
+	.write		= megaset_write,
+	.close		= megaset_close,
+	.describe	= megaset_describe,
+	.lock		= megaset_lock,
+	.get_locks	= megaset_get_locks,
+	.set_field	= megaset_set_field,
+	.lock_field	= megaset_lock_field,
+	.set_state	= megaset_set_state,
+};
