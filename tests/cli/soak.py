@@ -61,6 +61,7 @@ WRONG_READ = "wrong data read"
 WRONG_WRITE = "data not on the tag"
 STRAY = "change outside the range"
 OTHER_TAG = "write on another tag"
+WENT_ON = "more than one write on another tag"
 
 
 @dataclass
@@ -118,7 +119,8 @@ class Tag:
         self.look()
 
 
-def limits_met(protocol: str, chip: str, kind: str, struck: Counter[str]) -> dict[str, set[str]]:
+def limits_met(protocol: str, chip: str, kind: str, struck: Counter[str],
+               failed: bool) -> dict[str, set[str]]:
     """The limits of the protocol that these faults reach, and the harm that each can do."""
     inward, outward = (sum(struck[f"{name}-{way}"] for name in DAMAGE) for way in ("in", "out"))
     writes = kind in ("write", "fill", "batch")
@@ -126,9 +128,11 @@ def limits_met(protocol: str, chip: str, kind: str, struck: Counter[str]) -> dic
     if protocol == "megaset" and inward + outward and kind == "read":
         limits["unverified read without a checksum"] = {WRONG_READ}
     if protocol == "megaset" and inward and writes:
-        limits["write request damaged without a checksum"] = {STRAY}
+        # The block that is hit may be one that the call has done, but then the call must fail.
+        limits["write request damaged without a checksum"] = {STRAY, WRONG_WRITE if failed else ""}
     if writes and struck["swap"] + struck["tag-swap"] and (protocol == "rf300" or chip == "em4150"):
-        limits["swap inside the write window"] = {OTHER_TAG}
+        limits["swap inside the write window"] = (
+            set() if not failed else {OTHER_TAG} if struck.total() == 1 else {OTHER_TAG, WENT_ON})
     if max(inward, outward) > 1 or (protocol == "megaset" and inward + outward > 1):
         limits["several errors that cancel"] = {WRONG_READ, WRONG_WRITE, STRAY}
     return limits
@@ -238,6 +242,8 @@ class Soak:
         found = {STRAY} if tag.look() else set()
         if other.look() or other.facts["writes"] != others_writes:
             found.add(OTHER_TAG)
+        if int(other.facts["writes"]) > int(others_writes) + 1:
+            found.add(WENT_ON)
 
         total = sum(len(step.data) for step in steps)
         done = result["done"] if result["errno"] else total
@@ -285,7 +291,7 @@ class Soak:
                                                            and struck.total() > 1):
             self.violation("an errno that names the wrong cause")
 
-        limits = limits_met(self.protocol, self.pair[0].chip, kind, struck)
+        limits = limits_met(self.protocol, self.pair[0].chip, kind, struck, bool(error))
         tally.exposed.update(limits.keys())
         found = self.harm(steps, result)
         causes = set()
@@ -321,6 +327,7 @@ class Soak:
                         f"under {dict(struck)}")
         harmed = self.judge(kind, steps, result, struck)
         if harmed:
+            self.sim.remove()
             for tag in self.pair:
                 tag.renew()
         moved = self.sim.ctl("field") != self.pair[0].uid

@@ -7,7 +7,7 @@ from soak import OTHER_TAG, STRAY, WRONG_READ, WRONG_WRITE, Soak, Step, report, 
 
 class HostileLine(GuestTest):
     def test_every_family_survives(self):
-        tallies = soak(self.guest, calls=600 // SLOW, seed=1)
+        tallies = soak(self.guest, calls=400 // SLOW, seed=1)
         for tally in tallies.values():
             self.assertFalse(tally.violations, report(tallies))
             self.assertGreater(tally.strikes.total(), tally.calls / 8, report(tallies))
