@@ -18,9 +18,11 @@ struct action {
 static const struct action look = {};
 static const struct action transfer = { rfid_transfer };
 
-static bool counted_bytes_ok(const u8 *bytes, size_t size, u32 len)
+static int check_counted(const u8 *bytes, size_t size, u32 len)
 {
-	return len <= size && !memchr_inv(bytes + len, 0, size - len);
+	if (len > size)
+		return -EMSGSIZE;
+	return memchr_inv(bytes + len, 0, size - len) ? -EINVAL : 0;
 }
 
 static int check_call(struct rfid_call *call)
@@ -30,11 +32,10 @@ static int check_call(struct rfid_call *call)
 	memset(&call->tag, 0, sizeof(call->tag));
 
 	if (call->flags & ~RFID_CALL_FLAGS || !rfid_is_zero(call->padding) ||
-	    (call->flags & RFID_CALL_NO_VERIFY && call->flags & RFID_CALL_VERIFY) ||
-	    !counted_bytes_ok(call->uid.bytes, RFID_MAX_UID, call->uid.len) ||
-	    !counted_bytes_ok(call->password.bytes, RFID_MAX_PASSWORD, call->password.len))
+	    (call->flags & RFID_CALL_NO_VERIFY && call->flags & RFID_CALL_VERIFY))
 		return -EINVAL;
-	return 0;
+	return check_counted(call->uid.bytes, RFID_MAX_UID, call->uid.len) ?:
+	       check_counted(call->password.bytes, RFID_MAX_PASSWORD, call->password.len);
 }
 
 /* @call has passed check_call(). */
@@ -138,7 +139,10 @@ int rfid_ioctl_batch(struct rfid_device *rd, fmode_t mode, void *arg)
 	struct rfid_span *spans;
 	int err, late;
 
-	if (check_call(&batch->call) || batch->padding || !count)
+	err = check_call(&batch->call);
+	if (err)
+		return err;
+	if (batch->padding || !count)
 		return -EINVAL;
 	if (count > RFID_MAX_BATCH)
 		return -EMSGSIZE;
@@ -168,7 +172,11 @@ int rfid_ioctl_batch(struct rfid_device *rd, fmode_t mode, void *arg)
 static int run_field(struct rfid_device *rd, struct rfid_field *field, u32 highest,
 		     const struct action *action)
 {
-	if (check_call(&field->call) || field->value > highest ||
+	int err = check_call(&field->call);
+
+	if (err)
+		return err;
+	if (field->value > highest ||
 	    (field->id != RFID_FIELD_AFI && field->id != RFID_FIELD_DSFID))
 		return -EINVAL;
 	return run(rd, &field->call, action, field, NULL, 0);
@@ -192,8 +200,11 @@ int rfid_ioctl_set_tag_state(struct rfid_device *rd, fmode_t mode, void *arg)
 {
 	static const struct action set_state = { rfid_set_tag_state, RFID_CAP_TAG_STATE };
 	struct rfid_state_change *change = arg;
+	int err = check_call(&change->call);
 
-	if (check_call(&change->call) || change->padding || change->state < RFID_TAG_STATE_READY ||
+	if (err)
+		return err;
+	if (change->padding || change->state < RFID_TAG_STATE_READY ||
 	    change->state > RFID_TAG_STATE_QUIET)
 		return -EINVAL;
 	return run(rd, &change->call, &set_state, &change->state, NULL, 0);
@@ -204,9 +215,12 @@ int rfid_ioctl_set_password(struct rfid_device *rd, fmode_t mode, void *arg)
 	static const struct action set_password = { rfid_set_password, RFID_CAP_PASSWORD, true };
 	struct rfid_password_change *change = arg;
 	struct rfid_password *password = &change->password;
+	int err = check_call(&change->call) ?:
+		  check_counted(password->bytes, RFID_MAX_PASSWORD, password->len);
 
-	if (check_call(&change->call) || change->padding || !password->len ||
-	    !counted_bytes_ok(password->bytes, RFID_MAX_PASSWORD, password->len))
+	if (err)
+		return err;
+	if (change->padding || !password->len)
 		return -EINVAL;
 	return run(rd, &change->call, &set_password, password, NULL, 0);
 }

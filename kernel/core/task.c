@@ -414,7 +414,7 @@ int rfid_task_run(struct rfid_task *task, u32 wait_ms, u64 capability,
 	for (;;) {
 		err = rfid_enter(rd, true);
 		if (err)
-			return err;
+			return err == -ERESTARTSYS ? -ERESTARTNOHAND : err;
 		err = attempt(task, capability, work, arg, &started);
 		*reader_error = err ? rd->reader.error : 0;
 		since = ktime_get_ns();
