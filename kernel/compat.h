@@ -5,8 +5,13 @@
 
 #include <linux/hrtimer.h>
 #include <linux/version.h>
+#include <net/genetlink.h>
 
-#if __has_include(<linux/unaligned.h>)
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 4, 0)
+#include <linux/hex.h>
+#endif
+
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 12, 0)
 #include <linux/unaligned.h>
 #else
 #include <asm/unaligned.h>
@@ -48,7 +53,7 @@ static inline void rfid_hrtimer_setup(struct hrtimer *timer,
 
 /*
  * Stable kernels have the first flag backported. Where it exists, the second
- * still compiles, and restricts nothing. Include <net/genetlink.h> first.
+ * still compiles, and restricts nothing.
  */
 #ifdef GENL_MCAST_CAP_NET_ADMIN
 #define RFID_MCAST_NET_ADMIN	GENL_MCAST_CAP_NET_ADMIN

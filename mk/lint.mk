@@ -25,8 +25,8 @@ $(O)/lint/userspace/% $(O)/lint/tests/%: IGNORE := PREFER_KERNEL_TYPES BIT_MACRO
 $(O)/lint/uapi/%: IGNORE := BIT_MACRO
 # The layout that all of the kernel's trace events have
 $(O)/lint/kernel/port/trace.h.ok: IGNORE := PARENTHESIS_ALIGNMENT OPEN_ENDED_LINE
-# The one place that tells kernels apart; checkpatch takes __has_include(<x>) for arithmetic.
-$(O)/lint/kernel/compat.h.ok: IGNORE := LINUX_VERSION_CODE CONSTANT_COMPARISON SPACING
+# The one place that tells kernels apart
+$(O)/lint/kernel/compat.h.ok: IGNORE := LINUX_VERSION_CODE CONSTANT_COMPARISON
 
 # checkpatch is slow, so a file is checked again only when it has changed.
 $(O)/lint/%.ok: % | $(LINUX)

@@ -165,7 +165,7 @@ static int add(struct rfid_bus *bus, struct rfid_device *rd, bool answers)
 	int err = rd ? rfid_device_register(rd) : -ENOMEM;
 
 	if (err) {
-		pr_err_ratelimited("%s: cannot add a reader: %pe\n", bus->port->name, ERR_PTR(err));
+		pr_err_ratelimited("%s: no device node: %pe\n", bus->port->name, ERR_PTR(err));
 		if (rd)
 			rfid_device_discard(rd);
 		return err;
@@ -243,6 +243,7 @@ static bool try_cursor(struct rfid_bus *bus)
 	const struct rfid_port_config *config = &bus->config;
 	const struct rfid_cursor *at = &bus->cursor;
 	const struct rfid_driver *driver = rfid_driver_at(at->driver);
+	bool unlikely_speed = at->speed >= driver->likely_speeds;
 	bool scan = config->flags & RFID_PORT_SCAN;
 	u32 baud = driver->speeds[at->speed];
 	u32 address = RFID_NO_ADDRESS;
@@ -251,7 +252,7 @@ static bool try_cursor(struct rfid_bus *bus)
 	bool found;
 
 	if (!driver_fits(driver, config) || (config->baud && config->baud != baud) ||
-	    (at->speed >= driver->likely_speeds) != at->unlikely)
+	    unlikely_speed != at->unlikely)
 		return false;
 	if (is_bus(config))
 		address = scan ? at->address : config->addresses[at->address];

@@ -8,7 +8,6 @@ struct item {
 	const char *name;
 };
 
-#define ITEMS(...)	((const struct item[]){ __VA_ARGS__, { } })
 #define NUMBER(n)	{ n, #n }
 
 static const struct item levels[] = { { RFID_LEVEL_LOW, "low" }, { RFID_LEVEL_HIGH, "high" }, { } };
@@ -16,6 +15,23 @@ static const struct item levels[] = { { RFID_LEVEL_LOW, "low" }, { RFID_LEVEL_HI
 static const struct item led_states[] = {
 	{ RFID_LED_OFF, "off" }, { RFID_LED_ON, "on" }, { RFID_LED_BLINK, "blink" }, { }
 };
+
+static const struct item steady_led_states[] = {
+	{ RFID_LED_OFF, "off" }, { RFID_LED_ON, "on" }, { }
+};
+
+static const struct item only_off[] = { { RFID_LED_OFF, "off" }, { } };
+
+static const struct item colors[] = {
+	{ RFID_COLOR_GREEN, "green" }, { RFID_COLOR_RED, "red" }, { RFID_COLOR_BLUE, "blue" }, { }
+};
+
+static const struct item codings[] = {
+	{ RFID_CODING_1_OF_4, "1-of-4" }, { RFID_CODING_1_OF_256, "1-of-256" }, { }
+};
+
+static const struct item modulations[] = { NUMBER(10), NUMBER(100), { } };
+static const struct item slots[] = { NUMBER(1), NUMBER(16), { } };
 
 static const struct item air_interfaces[] = {
 	{ RFID_AIR_RF300, "rf300" },
@@ -80,21 +96,17 @@ static const struct definition {
 	[RFID_CTRL_TX_POWER]		= INT_MENU("tx-power", "mW", powers),
 	[RFID_CTRL_SUBCARRIERS]		= INT("subcarriers", 1, 2, ""),
 	[RFID_CTRL_DATA_RATE]		= MENU("data-rate", levels),
-	[RFID_CTRL_CODING]		= MENU("coding", ITEMS({ RFID_CODING_1_OF_4, "1-of-4" },
-							       { RFID_CODING_1_OF_256, "1-of-256" })),
-	[RFID_CTRL_MODULATION]		= INT_MENU("modulation", "%", ITEMS(NUMBER(10), NUMBER(100))),
-	[RFID_CTRL_SLOTS]		= INT_MENU("slots", "", ITEMS(NUMBER(1), NUMBER(16))),
+	[RFID_CTRL_CODING]		= MENU("coding", codings),
+	[RFID_CTRL_MODULATION]		= INT_MENU("modulation", "%", modulations),
+	[RFID_CTRL_SLOTS]		= INT_MENU("slots", "", slots),
 	[RFID_CTRL_AFI_FILTER]		= INT("afi-filter", 0, U8_MAX, ""),
 	[RFID_CTRL_RELAY]		= BOOL("relay"),
 	[RFID_CTRL_BUZZER]		= BOOL("buzzer"),
 	[RFID_CTRL_LED1]		= MENU("led1", led_states),
 	[RFID_CTRL_LED2]		= MENU("led2", led_states),
-	[RFID_CTRL_LED3]		= MENU("led3", ITEMS({ RFID_LED_OFF, "off" },
-							     { RFID_LED_ON, "on" })),
-	[RFID_CTRL_LED_COLOR]		= MENU("led-color", ITEMS({ RFID_COLOR_GREEN, "green" },
-								  { RFID_COLOR_RED, "red" },
-								  { RFID_COLOR_BLUE, "blue" })),
-	[RFID_CTRL_ERROR_LED]		= MENU("error-led", ITEMS({ RFID_LED_OFF, "off" })),
+	[RFID_CTRL_LED3]		= MENU("led3", steady_led_states),
+	[RFID_CTRL_LED_COLOR]		= MENU("led-color", colors),
+	[RFID_CTRL_ERROR_LED]		= MENU("error-led", only_off),
 	[RFID_CTRL_INPUT1]		= BOOL("input1"),
 	[RFID_CTRL_INPUT2]		= BOOL("input2"),
 	[RFID_CTRL_INPUT3]		= BOOL("input3"),
@@ -189,7 +201,10 @@ static void describe(struct rfid_device *rd, const struct rfid_control *control,
 	while ((item = item_at(rd, control->id, info->num_items))) {
 		if (!info->num_items++)
 			info->minimum = item->value;
-		info->maximum = item->value | (info->type == RFID_CTRL_TYPE_FLAGS ? info->maximum : 0);
+		if (info->type == RFID_CTRL_TYPE_FLAGS)
+			info->maximum |= item->value;
+		else
+			info->maximum = item->value;
 	}
 }
 

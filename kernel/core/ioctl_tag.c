@@ -78,7 +78,8 @@ static int run_range(struct rfid_device *rd, struct rfid_transfer *arg, u32 op,
 	err = check_call(&arg->call);
 	if (err)
 		return err;
-	err = rfid_span_import(&span, op, &arg->range) ?: run(rd, &arg->call, action, NULL, &span, 1);
+	err = rfid_span_import(&span, op, &arg->range) ?:
+	      run(rd, &arg->call, action, NULL, &span, 1);
 	late = rfid_span_finish(&span, &arg->range);
 	return err ?: late;
 }

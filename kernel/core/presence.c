@@ -136,7 +136,8 @@ void rfid_tag_seen(struct rfid_reader *reader, const struct rfid_sighting *sight
 		presence->tag = tag;
 		presence->since = now;
 		presence->announced = false;
-	} else if (reader->pushes && !sighting->held && presence->last_proof == presence->last_seen) {
+	} else if (reader->pushes && !sighting->held &&
+		   presence->last_proof == presence->last_seen) {
 		learn_period(presence, now - presence->last_seen);
 	}
 	presence->candidate.type = RFID_TAG_NONE;

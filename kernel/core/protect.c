@@ -133,7 +133,8 @@ int rfid_set_field(struct rfid_task *task, void *arg)
 
 	task->rd->geometry.uid.len = 0;
 	for (tries = 0; tries < RFID_CHANCES; tries++) {
-		err = tag_ops(task)->set_field(&task->rd->reader, &task->job, field->id, field->value);
+		err = tag_ops(task)->set_field(&task->rd->reader, &task->job, field->id,
+					       field->value);
 		if (!err && !check)
 			return 0;
 		ret = (err ? rfid_task_recover(task, err) : 0) ?: rfid_task_describe(task);

@@ -161,7 +161,8 @@ const struct rfid_area *rfid_tag_area(const struct rfid_tag *tag, u32 offset)
 bool rfid_tag_is_irreversible(u32 type, u32 offset, u32 length)
 {
 	/* An ISO tag has the OTP addresses too, when an RF300 has it. */
-	const struct rfid_area *area = maps[type == RFID_TAG_ISO15693 ? RFID_TAG_RF300 : type].areas;
+	const struct tag_map *map = &maps[type == RFID_TAG_ISO15693 ? RFID_TAG_RF300 : type];
+	const struct rfid_area *area = map->areas;
 	int i;
 
 	for (i = 0; i < ARRAY_SIZE(maps->areas); i++, area++)

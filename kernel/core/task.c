@@ -154,6 +154,12 @@ static void close_tag(struct rfid_task *task)
 	task->job.unbound = false;
 }
 
+/* Is the UID all that can be had of such a tag? */
+static bool uid_only(struct rfid_task *task, u32 type)
+{
+	return type == RFID_TAG_EM4100 || task->rd->reader.uid_only_types & BIT(type);
+}
+
 /* What the type of a tag is enough to refuse, so that nothing need be sent. */
 static int refuse(struct rfid_task *task, u32 type)
 {
@@ -164,7 +170,8 @@ static int refuse(struct rfid_task *task, u32 type)
 		    rfid_tag_is_irreversible(type, span->offset, span->length))
 			return -EPERM;
 
-	if (task->job.password.len && type != RFID_TAG_EM4150)
+	if ((task->count && task->rd->reader.uid_only_types & BIT(type)) ||
+	    (task->job.password.len && type != RFID_TAG_EM4150))
 		return -EOPNOTSUPP;
 	return task->job.password.len && task->job.password.len != 4 ? -EKEYREJECTED : 0;
 }
@@ -179,8 +186,7 @@ static int open_tag(struct rfid_task *task, const struct rfid_identity *tag, boo
 	if (err)
 		return err;
 
-	/* An EM4100 only ever sends its UID. */
-	if (tag->type != RFID_TAG_EM4100) {
+	if (!uid_only(task, tag->type)) {
 		task->opened = true;
 		if (sure)
 			err = insist(task, tag_ops(task)->open);
@@ -302,7 +308,7 @@ static int open_expected(struct rfid_task *task)
 		tag = (struct rfid_identity){ RFID_TAG_ISO15693, task->uid };
 	}
 	/* These are answered without the tag, so it has to be known to be there. */
-	if (!fresh && (tag.type == RFID_TAG_EM4100 || refuse(task, tag.type)))
+	if (!fresh && (uid_only(task, tag.type) || refuse(task, tag.type)))
 		return -ENOMEDIUM;
 	return open_tag(task, &tag, false);
 }
@@ -330,7 +336,8 @@ static int find_tag(struct rfid_task *task)
 
 	since = ktime_get_ns();
 	mutex_lock(rfid_port_lock(rd));
-	until = since + max_t(u64, rd->presence.period * (RFID_CHANCES + 1ULL), RFID_REPORT_WAIT_NS);
+	until = since + max_t(u64, rd->presence.period * (RFID_CHANCES + 1ULL),
+			      RFID_REPORT_WAIT_NS);
 	mutex_unlock(rfid_port_lock(rd));
 
 	for (looks = 0; looks < RFID_MAX_LOOKS; looks++) {

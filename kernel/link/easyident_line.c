@@ -1,9 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Framing and decoding for the easyident readers. */
 #include <linux/ctype.h>
-#if __has_include(<linux/hex.h>)
-#include <linux/hex.h>
-#endif
 
 #include "easyident_line.h"
 
@@ -219,6 +216,11 @@ static void deliver(struct easyident_link *link, enum link_unit unit, size_t len
 		link->received(link, unit, link->buf + before, len, msg);
 }
 
+static bool is_reply(enum easyident_kind kind)
+{
+	return kind == EASYIDENT_ACK || kind == EASYIDENT_NAK;
+}
+
 static bool parse_message(struct easyident_text body, struct easyident_message *msg)
 {
 	struct easyident_text field;
@@ -227,7 +229,7 @@ static bool parse_message(struct easyident_text body, struct easyident_message *
 	if (!easyident_next_field(&body, &field) ||
 	    easyident_decode_number(field, 10, &msg->counter))
 		return false;
-	if (msg->kind >= EASYIDENT_SIGHTING) {
+	if (!is_reply(msg->kind)) {
 		if (!easyident_next_field(&body, &field))
 			return false;
 		msg->tag_type = easyident_decode_type(field);
@@ -269,7 +271,7 @@ static bool take_summed(struct easyident_link *link, bool replies)
 		body = text_at(link->buf + start, end - start);
 		for (i = 0; i < ARRAY_SIZE(keywords); i++) {
 			msg.kind = keywords[i].kind;
-			if (replies != (msg.kind < EASYIDENT_SIGHTING) ||
+			if (replies != is_reply(msg.kind) ||
 			    !easyident_starts(body, keywords[i].word) || !parse_message(body, &msg))
 				continue;
 			deliver(link, replies ? LINK_REPLY : LINK_REPORT, link->len - start, &msg);

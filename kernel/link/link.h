@@ -13,6 +13,10 @@
 #include <linux/string.h>
 #include <linux/types.h>
 
+#ifdef __KERNEL__
+#include "compat.h"
+#endif
+
 /* What a link has made of some received bytes. */
 enum link_unit {
 	LINK_REPLY,

@@ -9,6 +9,7 @@
 #include <linux/hrtimer.h>
 #include <linux/kfifo.h>
 #include <linux/kref.h>
+#include <linux/mod_devicetable.h>
 #include <linux/mutex.h>
 #include <linux/rfid.h>
 #include <linux/semaphore.h>
@@ -175,12 +176,11 @@ static inline void rfid_ldisc_unregister(void) { }
 #endif
 
 #ifdef CONFIG_RFID_SERDEV
-struct of_device_id;
-
 int rfid_serdev_register(const struct rfid_port_client *client, const struct of_device_id *ids);
 void rfid_serdev_unregister(void);
 #else
-#define rfid_serdev_register(client, ids) 0
+static inline int rfid_serdev_register(const struct rfid_port_client *client,
+				       const struct of_device_id *ids) { return 0; }
 static inline void rfid_serdev_unregister(void) { }
 #endif
 

@@ -39,7 +39,8 @@ struct rfid_driver;
  * @on_bus: others may share the line
  * @scanning: probe() may take any reader that answers, and should be quick
  * @next_baud: a rate that the reader will take at its next restart, or 0
- * @version: the firmware, for &rfid_control.since
+ * @version: its firmware or variant, for &rfid_control.since
+ * @uid_only_types: a bit for each tag type that it reports, but cannot access
  * @pushes: the reader reports tags unasked, so poll() is only supervision
  * @probing: a missing answer is no surprise, and is not tried again
  * @tampered: a raw command has been sent, and setup() is due once they end
@@ -64,6 +65,7 @@ struct rfid_reader {
 	bool scanning;
 	u32 next_baud;
 	u32 version;
+	u32 uid_only_types;
 	bool pushes;
 	bool probing;
 	bool tampered;

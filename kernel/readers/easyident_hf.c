@@ -49,8 +49,8 @@ static int hf_open(struct rfid_reader *reader, struct rfid_job *job)
 {
 	int err = 0;
 
-	/* The manual wants an inventory first. Auto-read has just had one. */
-	if (!job->automatic || job->failures)
+	/* The manual wants an inventory first. The one that found the tag will do. */
+	if (job->failures || (job->quirks & RFID_CHIP_NO_SELECT))
 		err = hf_confirm(reader, job);
 	if (!err)
 		err = easyident_command(reader, EASYIDENT_TAG, "sel,%8phN", job->tag.uid.bytes);

@@ -10,6 +10,7 @@
 #define LF_SINCE_DFORMAT	0x0308
 #define LF_SINCE_HITAG1		0x0311
 #define LF_SINCE_BAUDRATE	0x0313
+#define LF_SINCE_HITAGS_ACCESS	0x0314
 #define LF_SINCE_LRC		0x0318
 #define LF_SINCE_EM_AGAIN	0x0319
 #define LF_SINCE_HITAG2		0x0321
@@ -263,6 +264,8 @@ static int lf_setup(struct rfid_reader *reader)
 	info->capabilities = RFID_CAP_RESET | RFID_CAP_BEEP |
 			     (reader->version >= LF_SINCE_DEFAULT ? RFID_CAP_DEFAULTS : 0) |
 			     (info->tag_types & BIT(RFID_TAG_EM4150) ? RFID_CAP_PASSWORD : 0);
+	reader->uid_only_types = reader->version < LF_SINCE_HITAGS_ACCESS ?
+				 BIT(RFID_TAG_HITAGS) : 0;
 	lf->selected = RFID_TAG_NONE;
 	lf->logged_in = false;
 

@@ -12,7 +12,6 @@ enum { LAST_NO_WRITE, FIRST_NO_WRITE, LAST_NO_READ, FIRST_NO_READ };
 
 #define HITAG_FIRST_USER	4
 #define HITAGS_MAX_WORD		63
-#define LF_SINCE_DUP2		0x0313
 
 /* For a dump: the printed length of a word, and a generous time to fetch it. */
 #define LF_DUMP_WORD_LEN	10
@@ -167,7 +166,7 @@ static bool lf_can_chain(struct rfid_reader *reader, const struct rfid_job *job,
 	struct easyident_lf *lf = reader->priv;
 
 	return job->tag.type == RFID_TAG_HITAGS && span->op == RFID_SEGMENT_READ && !lf->no_dump &&
-	       reader->version >= LF_SINCE_DUP2 && job->tag.size > EASYIDENT_WORD &&
+	       job->tag.size > EASYIDENT_WORD &&
 	       span->length - span->done > job->tag.size * 2 / 3;
 }
 

@@ -156,7 +156,7 @@ static int set_baud(struct rfid_reader *reader, const struct rfid_control *contr
 	if (megaset_payload(reader->priv)[0] != command[3])
 		return -EBADMSG;
 
-	/* The one reader that has been observed changes over when it restarts. Others may not wait. */
+	/* The one reader observed changes over when it restarts. Others may not wait. */
 	reader->probing = true;
 	if (megaset_identify(reader, &id)) {
 		reader->listener.line.baud = baud;
@@ -193,6 +193,7 @@ static int adopt_continuous(struct rfid_reader *reader)
 {
 	const u8 command[] = { 'R', 'D', 'E', MEGASET_OPTIONS_PAGE };
 	const u8 *page = megaset_payload(reader->priv);
+	struct megaset *ms = reader->priv;
 	int err;
 
 	err = megaset_run_continuous(reader, false);
@@ -202,7 +203,7 @@ static int adopt_continuous(struct rfid_reader *reader)
 		dev_info(reader->dev, "continuous mode was on; switched off, as the line is a bus\n");
 		return 0;
 	}
-	if (reader->values[RFID_CTRL_CONTINUOUS])
+	if (ms->known)
 		return 0;
 
 	err = megaset_command(reader, command, sizeof(command));
@@ -244,6 +245,7 @@ static int megaset_setup(struct rfid_reader *reader)
 
 	if (status >> 8 & AUX_CONTINUOUS)
 		err = adopt_continuous(reader);
+	ms->known |= !err;
 	if (!err && !!(status & STA_FIELD) != reader->values[RFID_CTRL_RF])
 		err = switch_output(reader, RFID_CTRL_RF, reader->values[RFID_CTRL_RF]);
 	if (!err)

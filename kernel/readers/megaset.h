@@ -14,6 +14,7 @@
  * @reply_len: its length; 0 until it has come
  * @damaged: the UART has flagged a byte since the request
  * @in_step: no reply to an earlier request can still come
+ * @known: it has been set up before, so its settings are no news
  * @continuous: the reader is in its continuous mode now
  * @outputs: its main status, as last seen
  * @status_due: when to see next whether it has restarted
@@ -26,6 +27,7 @@ struct megaset {
 	size_t reply_len;
 	bool damaged;
 	bool in_step;
+	bool known;
 	bool continuous;
 	u8 outputs;
 	u64 status_due;

@@ -76,6 +76,18 @@ static int iso(struct rfid_reader *reader, struct rfid_job *job, enum iso_comman
 	return megaset_decode_tag_status(ms->reply, ms->reply_len, &reader->error);
 }
 
+/* A write or a lock. Which option flag a tag wants is known for two makers only. */
+static int iso_change(struct rfid_reader *reader, struct rfid_job *job, enum iso_command code,
+		      const u8 *args, size_t len)
+{
+	int err = iso(reader, job, code, args, len);
+
+	if (err != -EOPNOTSUPP || reader->error >> 8 != MEGASET_TAG_NO_OPTION)
+		return err;
+	job->quirks ^= RFID_CHIP_OPTION_FLAG;
+	return iso(reader, job, code, args, len);
+}
+
 /* Leaves the reply for megaset_decode_inventory(). */
 int megaset_inventory(struct rfid_reader *reader)
 {
@@ -137,7 +149,7 @@ static int megaset_write(struct rfid_reader *reader, struct rfid_job *job, u32 o
 	u8 args[1 + MEGASET_BLOCK] = { offset / MEGASET_BLOCK };
 
 	memcpy(args + 1, buf, MEGASET_BLOCK);
-	return iso(reader, job, ISO_WRITE, args, sizeof(args));
+	return iso_change(reader, job, ISO_WRITE, args, sizeof(args));
 }
 
 static int megaset_confirm(struct rfid_reader *reader, struct rfid_job *job)
@@ -203,14 +215,14 @@ static int megaset_lock(struct rfid_reader *reader, struct rfid_job *job, u32 of
 {
 	const u8 block = offset / len;
 
-	return iso(reader, job, ISO_LOCK, &block, 1);
+	return iso_change(reader, job, ISO_LOCK, &block, 1);
 }
 
 static int megaset_get_locks(struct rfid_reader *reader, struct rfid_job *job, u32 offset,
 			     unsigned int count, u8 *states)
 {
 	const u8 *status = megaset_payload(reader->priv) + ISO_ANSWER;
-	unsigned int i, n = min(count, (unsigned int)MEGASET_MAX_LOCKS);
+	unsigned int i, n = min_t(unsigned int, count, MEGASET_MAX_LOCKS);
 	const u8 args[] = { offset / job->tag.block_size, n - 1 };
 	int err = -EOPNOTSUPP;
 
@@ -230,12 +242,14 @@ static int megaset_get_locks(struct rfid_reader *reader, struct rfid_job *job, u
 
 static int megaset_set_field(struct rfid_reader *reader, struct rfid_job *job, u32 id, u8 value)
 {
-	return iso(reader, job, id == RFID_FIELD_AFI ? ISO_WRITE_AFI : ISO_WRITE_DSFID, &value, 1);
+	return iso_change(reader, job, id == RFID_FIELD_AFI ? ISO_WRITE_AFI : ISO_WRITE_DSFID,
+			  &value, 1);
 }
 
 static int megaset_lock_field(struct rfid_reader *reader, struct rfid_job *job, u32 id)
 {
-	return iso(reader, job, id == RFID_FIELD_AFI ? ISO_LOCK_AFI : ISO_LOCK_DSFID, NULL, 0);
+	return iso_change(reader, job, id == RFID_FIELD_AFI ? ISO_LOCK_AFI : ISO_LOCK_DSFID,
+			  NULL, 0);
 }
 
 static int megaset_set_state(struct rfid_reader *reader, struct rfid_job *job, u32 state)

@@ -23,6 +23,7 @@ const struct of_device_id rfid_readers[] = {
 #endif
 	{ }
 };
+
 #ifdef CONFIG_RFID_SERDEV
 MODULE_DEVICE_TABLE(of, rfid_readers);
 #endif

@@ -9,6 +9,10 @@
 
 #define RF300_RS422		1
 
+/* Only one variant of the RF380R can change its transmit power. */
+#define RF300_POWER_VARIANT	'3'
+#define RF300_HAS_POWER		1
+
 static int supervise(struct rfid_reader *reader, void *unused)
 {
 	return rf300_supervise(reader->priv);
@@ -68,6 +72,7 @@ static int rf300_setup(struct rfid_reader *reader)
 	if (err)
 		return err;
 
+	reader->version = state->variant == RF300_POWER_VARIANT ? RF300_HAS_POWER : 0;
 	variant = state->variant - '0';
 	snprintf(text, sizeof(text), "%s %s",
 		 variant < ARRAY_SIZE(models) ? models[variant] : "RF300",
@@ -246,7 +251,7 @@ static const struct rfid_control rf300_controls[] = {
 	{ RFID_CTRL_AUTO_READ_OFFSET, .set = set_idle },
 	{ RFID_CTRL_AUTO_READ_LENGTH, .set = set_idle },
 	{ RFID_CTRL_AIR_INTERFACE, .initial = RFID_AIR_RF300, .set = set_by_reset },
-	{ RFID_CTRL_TX_POWER, .set = set_by_reset },
+	{ RFID_CTRL_TX_POWER, .since = RF300_HAS_POWER, .set = set_by_reset },
 	{ RFID_CTRL_ERROR_LED, RFID_CTRL_FLAG_WRITE_ONLY, .set = set_by_reset },
 	/* Siemens' shortest timers, so that a silent reader is offline within 3 s. */
 	{ RFID_CTRL_LINK_PRIORITY, .initial = RFID_LEVEL_LOW },

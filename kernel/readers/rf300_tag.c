@@ -6,7 +6,7 @@
  *
  * The first is there if the chain writes, and nothing follows it until its UID is
  * the right one. The last proves that all before it worked on that tag, since an
- * error fails the rest of a chain. Acknowledgements of writes could not prove it:
+ * error fails the rest of a chain. Acknowledgments of writes could not prove it:
  * they are all alike, and the link may deliver one twice.
  */
 #include "rf300.h"
@@ -217,7 +217,7 @@ static int run_chain(struct rfid_reader *reader, void *arg)
 	return err;
 }
 
-/* More replies than telegrams means that some acknowledgement has been counted twice. */
+/* More replies than telegrams means that some acknowledgment has been counted twice. */
 static void discount_surplus(struct rf300 *rf, struct chain *chain)
 {
 	s32 surplus = chain->answered + (READ_ONCE(rf->refusals) - chain->refusals) - chain->sent;

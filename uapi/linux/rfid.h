@@ -149,7 +149,7 @@ struct rfid_tag {
  * @RFID_CALL_IRREVERSIBLE: allow what cannot be undone; needs the UID as well
  * @RFID_CALL_NO_VERIFY: do not read writes back
  * @RFID_CALL_VERIFY: read everything twice, and read writes back even where the
- *	reader's acknowledgement would do
+ *	reader's acknowledgment would do
  */
 enum rfid_call_flag {
 	RFID_CALL_IRREVERSIBLE	= _BITUL(0),

@@ -43,12 +43,6 @@ static enum status open_range(struct cli *cli, unsigned int flags, uint32_t *off
 	*length = tag->user_size;
 	if (flags & RFID_OPEN_WRITE)
 		*length = storage_end(tag, *offset + *length) - *offset;
-
-	/* The smallest RF300 tag has user memory, but no main memory. */
-	for (int i = 0; !*length && i < tag->num_areas; i++) {
-		*offset = tag->areas[i].offset;
-		*length = tag->areas[i].flags & RFID_AREA_USER ? tag->areas[i].size : 0;
-	}
 	if (!*length)
 		return fail(ERANGE, "this %s tag has no user memory; 'rfidctl tag' shows its UID",
 			    rfid_tag_type_name(tag->type));
@@ -143,9 +137,6 @@ enum status cmd_lock(struct cli *cli)
 	if (status)
 		return status;
 	ret = rfid_lock(cli->reader, &cli->call, offset, length);
-	if (ret == -EINVAL)
-		return fail(ret,
-			    "a lock takes whole blocks: OFFSET and LENGTH must be multiples of the block size, which 'rfidctl tag' shows");
 	return ret ? fail_call(cli, ret) : show_done(cli, offset, length);
 }
 

@@ -228,6 +228,10 @@ enum status fail_call(struct cli *cli, int error)
 	case ESTALE:
 		hint_other_tag(cli, &step);
 		break;
+	case EINVAL:
+		errmsg_set(&step, 0,
+			   "what is irreversible takes whole blocks, and a password must have the length of the tag's");
+		break;
 	case ERANGE:
 		hint_size(&call->tag, &step);
 		break;
