@@ -176,7 +176,8 @@ static int add(struct rfid_bus *bus, struct rfid_device *rd, bool answers)
 	mutex_unlock(&bus->port->lock);
 
 	mutex_lock(&rd->op_lock);
-	if (answers)
+	/* A call on the new node may have started the service work. */
+	if (answers && !rd->online)
 		rfid_bring_online(rd);
 	rfid_leave(rd);
 	return 0;

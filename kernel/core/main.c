@@ -14,9 +14,12 @@ static int __init rfid_init(void)
 	rfid_wq = alloc_workqueue("rfid", WQ_UNBOUND | WQ_HIGHPRI | WQ_FREEZABLE, 0);
 	if (!rfid_wq)
 		return -ENOMEM;
-	err = rfid_device_init();
+	err = rfid_port_init();
 	if (err)
 		goto destroy_wq;
+	err = rfid_device_init();
+	if (err)
+		goto exit_port;
 	err = rfid_netlink_init();
 	if (err)
 		goto exit_device;
@@ -34,6 +37,8 @@ exit_netlink:
 	rfid_netlink_exit();
 exit_device:
 	rfid_device_exit();
+exit_port:
+	rfid_port_exit();
 destroy_wq:
 	destroy_workqueue(rfid_wq);
 	return err;
@@ -46,6 +51,7 @@ static void __exit rfid_exit(void)
 	rfid_serdev_unregister();
 	rfid_netlink_exit();
 	rfid_device_exit();
+	rfid_port_exit();
 	destroy_workqueue(rfid_wq);
 }
 module_exit(rfid_exit);

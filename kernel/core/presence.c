@@ -148,7 +148,8 @@ void rfid_tag_seen(struct rfid_reader *reader, const struct rfid_sighting *sight
 
 	if (!presence->announced && !reader->values[RFID_CTRL_AUTO_READ_LENGTH])
 		rfid_presence_announce(rd, NULL, 0);
-	else if (!presence->announced && sighting->data && !READ_ONCE(rd->changing))
+	else if (!presence->announced && sighting->data && !READ_ONCE(rd->changing) &&
+		 sighting->data_len >= reader->values[RFID_CTRL_AUTO_READ_LENGTH])
 		rfid_presence_announce(rd, sighting->data, 0);
 	if (presence->announced && reader->values[RFID_CTRL_CONTINUOUS]) {
 		tag_event(rd, &event, RFID_EVENT_SEEN, now);

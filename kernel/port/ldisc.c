@@ -21,7 +21,6 @@ static int ldisc_port_write(struct rfid_port *port, const u8 *buf, size_t len)
 {
 	struct tty_struct *tty = port->backend_data;
 
-	/* On the last close, the driver shuts down before we are told. */
 	if (tty_io_error(tty))
 		return -EIO;
 	set_bit(TTY_DO_WRITE_WAKEUP, &tty->flags);
@@ -121,6 +120,13 @@ static void ldisc_hangup(struct tty_struct *tty)
 	rfid_port_hangup(tty->disc_data);
 }
 
+/* The last close flushes us just before it shuts the UART down, and closes us only after. */
+static void ldisc_flush_buffer(struct tty_struct *tty)
+{
+	if (tty->closing)
+		rfid_port_hangup(tty->disc_data);
+}
+
 static void ldisc_receive(struct tty_struct *tty, const u8 *buf, const rfid_tty_flag_t *flags,
 			  rfid_tty_count_t count)
 {
@@ -197,6 +203,7 @@ static struct tty_ldisc_ops ldisc_ops = {
 	.open		= ldisc_open,
 	.close		= ldisc_close,
 	.hangup		= ldisc_hangup,
+	.flush_buffer	= ldisc_flush_buffer,
 	.receive_buf	= ldisc_receive,
 	.write_wakeup	= ldisc_write_wakeup,
 	.ioctl		= ldisc_ioctl,

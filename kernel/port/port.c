@@ -9,6 +9,12 @@
 #define CREATE_TRACE_POINTS
 #include "trace.h"
 
+/*
+ * Freezable, so that nothing is written to a suspended UART. Not the core's queue,
+ * whose works wait for these.
+ */
+static struct workqueue_struct *port_wq;
+
 static void port_trace(struct rfid_port *port, bool tx, const u8 *buf, size_t len,
 		       const char *what)
 {
@@ -59,7 +65,7 @@ static void port_tx_work(struct work_struct *work)
 void rfid_port_writable(struct rfid_port *port)
 {
 	if (READ_ONCE(port->tx_waiting))
-		queue_work(system_highpri_wq, &port->tx_work);
+		queue_work(port_wq, &port->tx_work);
 }
 
 /* Sends bytes without waiting. What a stuck line has no room for is dropped whole. */
@@ -83,7 +89,7 @@ void rfid_port_discard(struct rfid_port *port)
 		return;
 	kfifo_reset(&port->tx);
 	port->discarding = true;
-	queue_work(system_highpri_wq, &port->tx_work);
+	queue_work(port_wq, &port->tx_work);
 }
 
 /* Bytes from the back end, in process context. */
@@ -102,7 +108,7 @@ static enum hrtimer_restart port_timer(struct hrtimer *timer)
 {
 	struct rfid_port *port = container_of(timer, struct rfid_port, timer);
 
-	queue_work(system_highpri_wq, &port->timer_work);
+	queue_work(port_wq, &port->timer_work);
 	return HRTIMER_NORESTART;
 }
 
@@ -112,7 +118,8 @@ static void port_timer_work(struct work_struct *work)
 
 	mutex_lock(&port->lock);
 	port->timer_at = 0;
-	if (port->listener && !port->gone)
+	/* The timer may have been set by the listener before this one. */
+	if (port->listener && port->listener->expire && !port->gone)
 		port->listener->expire(port->listener);
 	mutex_unlock(&port->lock);
 }
@@ -272,13 +279,16 @@ struct rfid_port *rfid_port_create(const char *name, struct device *parent,
 	return port;
 }
 
-/* The line is dead: every exchange ends with -ENODEV. */
+/* The line is dead: every exchange ends with -ENODEV, and its settings are left alone. */
 void rfid_port_hangup(struct rfid_port *port)
 {
 	mutex_lock(&port->lock);
 	WRITE_ONCE(port->gone, true);
 	mutex_unlock(&port->lock);
 	rfid_port_wake(port);
+
+	down(&port->turn);
+	up(&port->turn);
 }
 
 /*
@@ -292,4 +302,15 @@ void rfid_port_destroy(struct rfid_port *port)
 	hrtimer_cancel(&port->timer);
 	cancel_work_sync(&port->timer_work);
 	cancel_work_sync(&port->tx_work);
+}
+
+int __init rfid_port_init(void)
+{
+	port_wq = alloc_workqueue("rfid-port", WQ_UNBOUND | WQ_HIGHPRI | WQ_FREEZABLE, 0);
+	return port_wq ? 0 : -ENOMEM;
+}
+
+void rfid_port_exit(void)
+{
+	destroy_workqueue(port_wq);
 }

@@ -34,7 +34,8 @@ enum rfid_rx_flag {
 /**
  * struct rfid_listener - a user of a port
  * @receive: takes bytes, which all have the same @flag
- * @expire: the time set with rfid_port_set_timer() has come; may be called early
+ * @expire: the time set with rfid_port_set_timer() has come. It is optional, and
+ *	may be called early.
  * @line: the settings that it needs
  * @number: names it in traces; -1 for none
  *
@@ -166,7 +167,10 @@ static inline void rfid_port_wake(struct rfid_port *port)
 	wake_up_all(&port->wait);
 }
 
-/* The back ends, for the module to register */
+/* For the module to set up */
+int rfid_port_init(void);
+void rfid_port_exit(void);
+
 #ifdef CONFIG_RFID_LDISC
 int rfid_ldisc_register(const struct rfid_port_client *client);
 void rfid_ldisc_unregister(void);

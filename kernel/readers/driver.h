@@ -301,6 +301,7 @@ static inline bool rfid_uid_is(const struct rfid_uid *uid, const u8 *bytes, size
  * @weak: its checksum is short or absent, so it has to be seen twice
  * @held: it stays until rfid_tag_released(), without further sightings
  * @data: the auto-read range, if that came with it
+ * @data_len: bytes that can be read at @data
  */
 struct rfid_sighting {
 	u32 type;
@@ -309,6 +310,7 @@ struct rfid_sighting {
 	bool weak;
 	bool held;
 	const u8 *data;
+	size_t data_len;
 };
 
 /* What goes up to the core. Each needs the port's lock. */

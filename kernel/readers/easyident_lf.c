@@ -53,6 +53,7 @@ struct lf_mode {
  */
 static void lf_report(struct rfid_reader *reader, const struct easyident_message *msg)
 {
+	size_t skip = reader->values[RFID_CTRL_AUTO_READ_OFFSET] % EASYIDENT_WORD;
 	size_t fields = easyident_count_fields(msg->args);
 	struct easyident_lf *lf = reader->priv;
 	size_t i, words = lf->polled_words[msg->tag_type];
@@ -71,7 +72,8 @@ static void lf_report(struct rfid_reader *reader, const struct easyident_message
 
 	if (words && fields > words &&
 	    !easyident_decode_words(msg->args, fields - words - uid_last, data, words)) {
-		sighting.data = data + reader->values[RFID_CTRL_AUTO_READ_OFFSET] % EASYIDENT_WORD;
+		sighting.data = data + skip;
+		sighting.data_len = words * EASYIDENT_WORD - skip;
 		/* Zeros from an EM4150 may be a protected word, which only a read can tell. */
 		for (i = 0; uid_last && i < words; i++)
 			if (!memchr_inv(data + i * EASYIDENT_WORD, 0, EASYIDENT_WORD))
@@ -305,13 +307,16 @@ static int lf_apply_pollm(struct rfid_reader *reader, const struct lf_pollm *pol
 
 static int lf_poll_words(struct rfid_reader *reader, u32 length)
 {
+	struct easyident_lf *lf = reader->priv;
 	int i, err = 0;
 
 	for (i = 0; !err && i < ARRAY_SIZE(lf_pollm); i++)
 		if (reader->info.tag_types & BIT(lf_pollm[i].type))
 			err = lf_apply_pollm(reader, &lf_pollm[i], length);
 	if (err) {
+		/* The old range holds again, and some types may already report the new one. */
 		mutex_lock(&reader->port->lock);
+		memset(lf->polled_words, 0, sizeof(lf->polled_words));
 		rfid_setup_again(reader, 0);
 		mutex_unlock(&reader->port->lock);
 	}

@@ -75,6 +75,7 @@ int rf300_identified(struct rf300 *rf, const struct rf300_telegram *reply, const
 		.uid_len = RF300_UID_LEN,
 		.held = true,
 		.data = data,
+		.data_len = sizeof(rf->data),
 	};
 	int err = rf300_decode_tag(reply, &rf->tag);
 
