@@ -114,10 +114,11 @@ static const struct definition {
 	[RFID_CTRL_CONTINUOUS_BUZZER]	= BOOL("continuous-buzzer"),
 	[RFID_CTRL_CONTINUOUS_RELAY]	= BOOL("continuous-relay"),
 	[RFID_CTRL_LINK_PRIORITY]	= MENU("link-priority", levels),
-	[RFID_CTRL_LINK_ACK_TIMEOUT]	= INT("link-ack-timeout", 10, 5000, "ms"),
-	[RFID_CTRL_LINK_CHAR_TIMEOUT]	= INT("link-char-timeout", 10, 5000, "ms"),
+	/* No signal ends a send, so the longest must be less than the freezer's 20 s. */
+	[RFID_CTRL_LINK_ACK_TIMEOUT]	= INT("link-ack-timeout", 10, 2000, "ms"),
+	[RFID_CTRL_LINK_CHAR_TIMEOUT]	= INT("link-char-timeout", 10, 2000, "ms"),
 	[RFID_CTRL_LINK_BLOCK_WAIT]	= INT("link-block-wait", 10, 10000, "ms"),
-	[RFID_CTRL_LINK_CONNECT_ATTEMPTS] = INT("link-connect-attempts", 1, 12, ""),
+	[RFID_CTRL_LINK_CONNECT_ATTEMPTS] = INT("link-connect-attempts", 1, 6, ""),
 	[RFID_CTRL_LINK_SEND_ATTEMPTS]	= INT("link-send-attempts", 1, 12, ""),
 	[RFID_CTRL_LINE_ERRORS]		= COUNTER("line-errors"),
 	[RFID_CTRL_LINE_TIMEOUTS]	= COUNTER("line-timeouts"),
@@ -302,13 +303,9 @@ static void follow(struct rfid_device *rd, u32 id)
 	mutex_lock(rfid_port_lock(rd));
 	if (id == RFID_CTRL_AIR_INTERFACE || (id == RFID_CTRL_RF && !reader->values[id]))
 		rfid_presence_clear(rd);
-	if (id == RFID_CTRL_ADDRESS && reader->on_bus)
-		WRITE_ONCE(reader->info.address, reader->address);
 	rd->poll_wanted = true;
 	mutex_unlock(rfid_port_lock(rd));
-
-	if (id == RFID_CTRL_ADDRESS && reader->on_bus)
-		kobject_uevent(&rd->dev.kobj, KOBJ_CHANGE);
+	rfid_device_follow_address(rd);
 }
 
 int rfid_control_set(struct rfid_device *rd, u32 id, s64 value)
@@ -317,11 +314,9 @@ int rfid_control_set(struct rfid_device *rd, u32 id, s64 value)
 	u32 old;
 	int err;
 
-	if (!control)
+	if (!control || control->flags & RFID_CTRL_FLAG_READ_ONLY)
 		return -EOPNOTSUPP;
 	id = control->id;
-	if (control->flags & RFID_CTRL_FLAG_READ_ONLY)
-		return -EROFS;
 	if (!takes(rd, control, value))
 		return -EDOM;
 
@@ -337,10 +332,10 @@ int rfid_control_set(struct rfid_device *rd, u32 id, s64 value)
 	old = exchange(rd, id, value);
 	if (control->set)
 		err = control->set(&rd->reader, control);
-	WRITE_ONCE(rd->changing, false);
-	if (err) {
+	if (err)
 		exchange(rd, id, old);
-	} else {
+	WRITE_ONCE(rd->changing, false);
+	if (!err) {
 		__set_bit(id, rd->chosen);
 		follow(rd, id);
 	}

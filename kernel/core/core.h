@@ -161,6 +161,7 @@ void rfid_device_exit(void);
 struct rfid_device *rfid_device_create(struct rfid_port *port, const struct rfid_driver *driver,
 				       u32 baud, u32 address);
 int rfid_device_register(struct rfid_device *rd);
+void rfid_device_follow_address(struct rfid_device *rd);
 void rfid_device_halt(struct rfid_device *rd);
 void rfid_device_unregister(struct rfid_device *rd);
 void rfid_device_discard(struct rfid_device *rd);

@@ -187,6 +187,19 @@ int rfid_device_register(struct rfid_device *rd)
 	return err;
 }
 
+/* Shows the address at which the reader now answers. With op_lock. */
+void rfid_device_follow_address(struct rfid_device *rd)
+{
+	struct rfid_reader *reader = &rd->reader;
+
+	if (!reader->on_bus || reader->info.address == reader->address)
+		return;
+	mutex_lock(rfid_port_lock(rd));
+	WRITE_ONCE(reader->info.address, reader->address);
+	mutex_unlock(rfid_port_lock(rd));
+	kobject_uevent(&rd->dev.kobj, KOBJ_CHANGE);
+}
+
 /* Tells all users of the device to finish. It does not wait for them. */
 void rfid_device_halt(struct rfid_device *rd)
 {

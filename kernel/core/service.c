@@ -151,6 +151,7 @@ int rfid_bring_online(struct rfid_device *rd)
 		return err;
 	}
 
+	rfid_device_follow_address(rd);
 	dev_info_ratelimited(&rd->dev, "%s on %s at %u baud, firmware %s\n", reader->info.protocol,
 			     reader->info.port, reader->listener.line.baud, reader->info.firmware);
 	mutex_lock(rfid_port_lock(rd));

@@ -13,7 +13,7 @@
  *   ESTALE        not, or no longer, the tag meant
  *   ENOTUNIQ      several tags, and the reader cannot tell them apart
  *   ERANGE        outside the memory of the tag, or the EEPROM of the reader
- *   EROFS         locked or read-only
+ *   EROFS         locked or read-only memory
  *   EPERM         irreversible and not confirmed
  *   EKEYREJECTED  wrong or missing password
  *   ENODATA       a lock was accepted, but the tag does not confirm it
@@ -519,7 +519,7 @@ enum rfid_control_type {
 
 /**
  * enum rfid_control_flag - how a control behaves
- * @RFID_CTRL_FLAG_READ_ONLY: setting it gives EROFS
+ * @RFID_CTRL_FLAG_READ_ONLY: setting it gives EOPNOTSUPP
  * @RFID_CTRL_FLAG_WRITE_ONLY: the reader cannot tell; getting it gives EOPNOTSUPP
  * @RFID_CTRL_FLAG_STORED: the reader keeps it without power
  * @RFID_CTRL_FLAG_NEEDS_TAG: it is measured on the tag that is present

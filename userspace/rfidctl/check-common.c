@@ -220,6 +220,8 @@ enum verdict write_and_restore(struct check *check, uint32_t at, uint32_t length
 		check->size = 0;
 		return verdict(check, FAILED, "the old bytes at %u could not be put back", offset);
 	}
+	if (ret == -EOPNOTSUPP)
+		return verdict(check, NOTE, "the reader refuses to write at %u", offset);
 	if (ret)
 		return call_failed(check, "write", ret);
 	if (memcmp(back, pattern, length))

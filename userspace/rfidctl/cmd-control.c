@@ -276,7 +276,8 @@ static enum status parse_setting(struct cli *cli, char *word, struct rfid_contro
 	if (find_control(cli, word, &control))
 		return STATUS_FAILED;
 	if (control.info.flags & RFID_CTRL_FLAG_READ_ONLY)
-		return fail(EROFS, "%s is read-only; 'rfidctl get' shows what can be set", word);
+		return fail(EOPNOTSUPP, "%s is read-only; 'rfidctl get' shows what can be set",
+			    word);
 	if (!parse_value(&control, text, &value))
 		return usage("%s takes %s, not '%s'", word, spell_choices(&control, &choices),
 			     text);

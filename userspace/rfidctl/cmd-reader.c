@@ -56,6 +56,8 @@ static enum status exchange(struct cli *cli, const void *request, size_t length)
 	uint8_t reply[RFID_MAX_RAW_REPLY];
 	int ret = rfid_raw(cli->reader, request, length, reply, sizeof(reply));
 
+	if (ret == -EACCES)
+		return fail(ret, "raw needs CAP_SYS_RAWIO; run it as root");
 	if (ret < 0)
 		return fail_reader(cli, ret, "raw");
 	if (ret > (int)sizeof(reply)) {

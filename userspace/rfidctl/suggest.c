@@ -37,10 +37,10 @@ static size_t edit_distance(const char *a, const char *b)
 void suggest(struct suggestion *suggestion, const char *candidate)
 {
 	size_t length = strlen(suggestion->typed);
-	size_t distance = edit_distance(suggestion->typed, candidate);
 	bool begins = length > 2 && !strncasecmp(suggestion->typed, candidate, length);
+	size_t distance = begins ? 0 : edit_distance(suggestion->typed, candidate);
 
-	if (distance > MIN(length / 4 + 1, 3) && !begins)
+	if (distance > MIN(length / 4 + 1, 3))
 		return;
 	if (*suggestion->text && distance >= suggestion->distance)
 		return;
