@@ -82,7 +82,7 @@ def running(guest: Guest, command: str | Sequence[object]) -> Iterator[Process]:
     try:
         yield process
     finally:
-        process.stop(9)
+        process.stop()
 
 
 @contextlib.contextmanager

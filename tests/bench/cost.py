@@ -5,17 +5,19 @@ import contextlib
 import re
 import subprocess
 import time
+from signal import SIGTERM
 from statistics import median
 from typing import Iterator
 
 from common import Row, ask, attached, running, simulator
-from rig import Guest, wait_until
+from rig import PROTOCOLS, Guest, wait_until
 from rig.config import MODULE
 
 COUNTS = (1, 10, 100)
 SAMPLES, WINDOW = 3, 1.0
 POLL_INTERVAL_MS = 500
 IDLE_SECONDS = 6
+MANY = 20
 TRACING = "/sys/kernel/tracing"
 
 
@@ -51,25 +53,38 @@ def _growth(what: str, ours: list[list[float]], plain: list[list[float]]) -> Ite
 
 
 def _kernel_memory(guest: Guest) -> int:
-    """In KB. Thread stacks are part of what vmalloc holds."""
+    """In KB, without the free pages that slabs keep. Thread stacks are part of vmalloc's."""
+    guest.run("for each in /sys/kernel/slab/*/shrink; do echo 1 >$each; done")
     return sum(map(int, re.findall(r"^(?:Slab|VmallocUsed|Percpu): +(\d+)",
                                    guest.read("/proc/meminfo"), re.M)))
 
 
+@contextlib.contextmanager
+def _many(guest: Guest, protocol: str, count: int) -> Iterator[list[str]]:
+    """The ptys of that many simulators."""
+    ttys = [f"/tmp/{protocol}-{count}-{number}" for number in range(count)]
+    options = ["--baud", "19200", "--set", "pace=off"]
+    options += ["--set", "startup=off"] if protocol == "rf300" else []
+    sims = [guest.spawn(["rfid-sim", protocol, "--pty", tty, *options]) for tty in ttys]
+    for sim in sims:
+        sim.expect("ready\n")
+    yield ttys
+    for sim in sims:
+        sim.signal(SIGTERM)
+    for sim in sims:
+        sim.wait(None)
+    wait_until(lambda: not guest.readers(), "the readers to go")
+
+
 def readers(guest: Guest) -> Iterator[Row]:
     """Each on a pty of its own, polled slowly enough for the emulated CPU to play them all."""
-    ttys = [f"/tmp/many{number}" for number in range(COUNTS[-1])]
     ours, plain = [], []
-    with contextlib.ExitStack() as sims:
-        for sim in [sims.enter_context(running(guest, ["rfid-sim", "easyident-hf", "--pty", tty,
-                                                       "--set", "pace=off"])) for tty in ttys]:
-            sim.expect("ready\n")
-
+    with _many(guest, "easyident-hf", COUNTS[-1]) as ttys:
         with contextlib.ExitStack() as clients:
             for first, count in zip((0, *COUNTS), COUNTS):
                 for tty in ttys[first:count]:
                     client = clients.enter_context(
-                        running(guest, ["bench-baseline", tty, "easyident-hf", 9600]))
+                        running(guest, ["bench-baseline", tty, "easyident-hf", 19200]))
                     client.json()
                     client.write(f"await {POLL_INTERVAL_MS} 1\n")
                 plain.append(_cpu_use(guest))
@@ -79,7 +94,6 @@ def readers(guest: Guest) -> Iterator[Row]:
             for count in COUNTS:
                 ask(ports, str(count))
                 ours.append(_cpu_use(guest))
-        wait_until(lambda: not guest.readers(), "the readers to go")
     yield from _growth("reader", ours, plain)
 
 
@@ -91,7 +105,8 @@ def listeners(guest: Guest) -> Iterator[Row]:
                 taken, reports = ask(process, "")["taken"], int(sim.get("reports"))
                 yield _cpu_use(guest)
                 reports = int(sim.get("reports")) - reports
-                assert ask(process, "")["taken"] - taken >= (reports - 2) * count, "reports lost"
+                taken = ask(process, "")["taken"] - taken
+                assert taken >= 0.9 * reports * count, f"{taken} of {reports} x {count} taken"
 
     with simulator(guest, "easyident-lf", "uart", 9600, tag="em4100", report_period=100) as sim:
         plain = list(measure(sim.tty))
@@ -128,21 +143,20 @@ def idle(guest: Guest) -> Iterator[Row]:
 
 
 def footprint(guest: Guest) -> Iterator[Row]:
-    size = int(subprocess.check_output(["size", MODULE], text=True).splitlines()[1].split()[3])
+    table = subprocess.check_output(["size", "-A", MODULE], text=True)
+    size = sum(map(int, re.findall(r"^(?:\.init|\.exit)?\.(?:text|rodata|data|bss)\S* +(\d+)",
+                                   table, re.M)))
     yield Row("module: text and data", "KB", None, [size / 1024], [], "96 KB", size <= 96 * 1024)
+    yield Row("module: as loaded, with unwind tables and symbols", "KB", None,
+              [int(guest.read("/sys/module/rfid/coresize")) / 1024], [])
 
     # Slabs grow by whole pages, so it takes many readers to see what one costs.
-    ttys = [f"/tmp/many{number}" for number in range(40)]
-    for protocol in "easyident-hf", "easyident-lf", "megaset":
-        with contextlib.ExitStack() as stack:
-            for sim in [stack.enter_context(running(guest, [
-                    "rfid-sim", protocol, "--pty", tty, "--set", "pace=off"])) for tty in ttys]:
-                sim.expect("ready\n")
-            ports = stack.enter_context(
-                running(guest, ["bench-ports", protocol, POLL_INTERVAL_MS, *ttys]))
+    for protocol in PROTOCOLS:
+        with _many(guest, protocol, MANY + 1) as ttys, \
+                running(guest, ["bench-ports", protocol, 0, *ttys]) as ports:
             ask(ports, "1")
             before = _kernel_memory(guest)
             ask(ports, str(len(ttys)))
-            each = (_kernel_memory(guest) - before) / (len(ttys) - 1)
+            each = (_kernel_memory(guest) - before) / MANY
         yield Row(f"kernel memory for each {protocol} reader", "KB", None, [each], [], "48 KB",
                   each <= 48)

@@ -100,11 +100,13 @@ def whole_tag(protocol: str, chip: str, work: str, blocks: range, baud: int) -> 
         checks = [_easyident("sel", "U" * 16, air=air.poll)]
     elif chip == "em4150":
         # It has no session: the serial number comes before each write, and at both ends.
-        checks = [_easyident("sel", "4150"), *[read(32)] * (max(len(writes), 1) + 1)]
+        checks = [read(32)] * (max(len(writes), 1) + 1)
     else:
-        checks = [_easyident("sel", "hitags"), _easyident("auth", "", f"{word},63", air.poll)]
+        checks = [_easyident("auth", "", f"{word},63", air.poll)]
         dump = [_easyident("dup2", "", "hitags" + f",{word}" * blocks.stop, air.read * blocks.stop)]
-        reads = min(reads, dump, key=lambda exchanges: seconds(exchanges, baud))
+        # A write that is cut short must tell how many bytes are done, which a final dump cannot.
+        if work == "read":
+            reads = min(reads, dump, key=lambda exchanges: seconds(exchanges, baud))
     if protocol == "easyident-lf":
         checks += [_easyident("login"), _easyident("logout")]
     return seconds(checks + writes + reads, baud)

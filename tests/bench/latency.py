@@ -32,9 +32,13 @@ def handshake(guest: Guest) -> Iterator[Row]:
     loads = {"idle": 0, "every CPU loaded": 2 * int(guest.run("nproc").stdout)}
     with simulator(guest, "rf300", "uart", 115200, air_setup_us=2000) as sim:
         uid = sim.place("rf300-8k")
+        # The baseline cannot repeat a block, so the reader waits for it however long it takes.
+        usual = sim.get("char-timeout")
+        sim.ctl("set char-timeout=10000")
         with baseline(sim) as client:
             plain = {name: _handshakes(sim, client, "read - 0 1", hogs)[0]
                      for name, hogs in loads.items()}
+        sim.ctl(f"set char-timeout={usual}")
         with ours(sim) as client:
             ask(client, f"call {uid} 0 20000")
             for name, hogs in loads.items():

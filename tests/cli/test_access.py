@@ -186,7 +186,8 @@ class HostileText(AccessTest):
         self.simulator.poke(self.uid, 0, b"\xe1\x40\x0d\x00\x03" + bytes([len(record)]) + record
                             + b"\xfe")
 
-        shown = reader.ctl("ndef read", pty=True)
+        # The progress bar, on stderr, has an escape sequence of its own.
+        shown = self.guest.run("rfidctl ndef read 2>/dev/null", pty=True)
         self.assert_printable(shown.data)
         (line,) = shown.stdout.splitlines()
         self.assertIn("[2J", line)

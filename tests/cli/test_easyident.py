@@ -116,8 +116,9 @@ class Hf(Station):
         self.place("tagit-standard fill=random")
         self.round_trip()
         self.line.ctl("set sel=iso")
-        self.place("tagit-standard")
-        self.reader.ctl("read 4 4", status=1)
+        uid = self.line.ctl("swap tagit-standard")
+        self.reader.spawn("watch").expect(f"arrived.*{uid}")
+        self.fails("EOPNOTSUPP", "read 4 4")
 
     def test_tag_is_selected_again_after_it_was_away(self):
         self.start()

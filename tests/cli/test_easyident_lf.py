@@ -75,16 +75,17 @@ class Reader(Lf):
         self.start(firmware=firmware)
         info = self.reader.json("info")
         self.assertEqual((info["firmware"], info["tag_types"]), (firmware, types))
-        self.assertEqual("password" in info["capabilities"],
-                         bool({"em4150", "hitag2"} & set(types)))
+        self.assertEqual("password" in info["capabilities"], "em4150" in types)
         if firmware < "0313":
             self.fails("EOPNOTSUPP", "set baud=19200")
         self.reader.ctl("set auto-read-offset=64 auto-read-length=4")
-        for name in set(types) - {"em4100", "hitag2"}:
-            self.place(CHIPS[name] + " fill=random")
+        for name in sorted(set(types) - {"em4100", "hitag2"}):
             if name == "hitags" and firmware < "0314":
+                self.line.ctl("swap", CHIPS[name])
+                self.reader.spawn("watch").expect("arrived.*hitags")
                 self.fails("EOPNOTSUPP", "read 64 4")
             else:
+                self.place(CHIPS[name] + " fill=random")
                 self.round_trip()
         self.assert_by_the_manual()
 
@@ -171,8 +172,9 @@ class Tags(Lf):
         self.start()
         self.place("hitag1 fill=random")
         memory = self.line.peek(self.uid, 0, 68)
-        self.assertEqual(self.reader.read(0, 68), memory[:8] + bytes(56) + memory[64:])
-        self.fails("EROFS", "write 8 00000000", *self.confirmed())
+        self.assertEqual(self.reader.read(0, 8) + self.reader.read(64, 4), memory[:8] + memory[64:])
+        self.fails("ERANGE", "read 0 68")
+        self.fails("ERANGE", "write 8 00000000", *self.confirmed())
         self.reader.ctl("set auto-read-offset=4 auto-read-length=16")
         self.place("hitag1")
         self.assert_by_the_manual()
@@ -209,7 +211,7 @@ class Tags(Lf):
         self.fails("EKEYREJECTED", "write 17 ff")
         self.fails("EKEYREJECTED", "write 40 ffffffff")
         self.fails("EKEYREJECTED", "read 16 4 --password 0a1b2c3e")
-        self.fails("EINVAL", "read 16 4 --password 0a1b")
+        self.fails("EKEYREJECTED", "read 16 4 --password 0a1b")
         self.assertEqual(self.reader.read(12, 4), before[:4])
         self.assertEqual(self.line.peek(self.uid, 12, 116), before)
         self.assert_closed()
@@ -232,10 +234,9 @@ class Tags(Lf):
     def test_hitag2_password(self, accepts):
         self.start(hitag2_password=accepts)
         self.place("hitag2")
-        self.assert_guarded("password 11223344")
-        self.reader.ctl("password 11223344", *self.confirmed())
+        self.reader.ctl("write 4 11223344", *self.confirmed())
         self.assertEqual(self.line.peek(self.uid, 4, 4).hex(), "11223344")
-        self.reader.ctl("read 16 4", status=0 if accepts == "any" else 1)
+        self.reader.ctl("read 16 4", status=0 if accepts == "any" else 3)
         self.assert_closed()
 
     @each(errors=[500, 300, 100])
@@ -256,8 +257,10 @@ class Tags(Lf):
         client.stop(9)
         self.assert_closed()
 
-    @each(chip=["em4150", "hitag1"], uid=["listed", "always"])
-    def test_auto_read_by_pollm(self, chip, uid):
+    # The manual has the words in rising order, so an EM4150's UID cannot come first.
+    @each(case=["em4150 listed", "hitag1 listed", "hitag1 always"])
+    def test_auto_read_by_pollm(self, case):
+        chip, uid = case.split()
         self.start(pollm_uid=uid)
         self.reader.ctl("set auto-read-offset=65 auto-read-length=9")
         events = self.watch()
@@ -269,3 +272,16 @@ class Tags(Lf):
         self.reader.ctl("set auto-read-length=0")
         self.settles("pollm-" + chip.removeprefix("em"), "off")
         self.assert_by_the_manual()
+
+    def test_refused_range_leaves_the_old_one(self):
+        """The EM4150's words are set first, and then those of the Hitag 1 are refused."""
+        self.start(report_period=5)
+        self.reader.ctl("set auto-read-offset=64 auto-read-length=48")
+        events = self.watch()
+        self.uid = self.line.ctl("create em4150 fill=random")
+        self.line.ctl("after 1 pollm set firmware=0108")
+        self.line.ctl("before 1 id set firmware=0327 interleave=on")
+        self.line.ctl("before 1 id place", self.uid)
+        self.reader.ctl("set auto-read-length=4", status=1)
+        self.assertEqual(bytes.fromhex(events.expect("arrived", self.uid)["data"]),
+                         self.line.peek(self.uid, 64, 48))

@@ -139,6 +139,9 @@ class OneTagACall(Station):
         self.start(protocol)
         self.place(self.family.chip + " fill=00")
         self.line.ctl("fault write-lost")
+        if protocol == "megaset":
+            # Without a checksum the write may have gone to another block, so the caller is told.
+            self.fails("EIO", "write 64 01020304")
         self.round_trip()
         self.line.ctl("fault write-lost every=1")
         self.assertEqual(self.fails("EROFS", "write 100 01020304")["done"], 0)

@@ -66,7 +66,7 @@ class Framing(FieldReport):
         self.assert_no_event_so_far()
 
     def test_byte_dropped_from_a_3964r_block(self):
-        self.start("rf300", ack_timeout=150)
+        self.start("rf300", ack_timeout=150, char_timeout=50)
         self.reader.ctl("set link-ack-timeout=150 link-char-timeout=50")
         self.events = self.watch()
         for offset in range(0, 32, 3):
@@ -190,7 +190,7 @@ class LostLine(FieldReport):
         events = Events(self.guest.spawn("exec rfidctl --json watch"), 2)
         # Whoever still has the old tty open keeps its name taken.
         old = self.line.tty
-        holder = self.guest.spawn(f"exec 3<{old}; echo open; exec sleep 600")
+        holder = self.guest.spawn(f"trap '' HUP; exec 3<{old}; echo open; exec sleep 600")
         holder.expect("open")
         self.line.unplug()
         events.expect("left", self.uid)
@@ -278,13 +278,11 @@ class Wear(FieldReport):
         """No other protocol counts its commands."""
         self.start_resting(protocol)
 
-        def counter():
-            return int(self.reader.ctl("raw --text id").stdout.split(",")[1])
-
-        first = counter()
-        self.assertGreater(first, 60000, "the counter starts shortly before its wrap")
-        while counter() >= first:
-            self.assertEqual(self.reader.read(64, 192), self.line.peek(self.uid, 64, 192))
+        # The driver starts its counter again long before 65,536, to keep its lines short.
+        replies = self.guest.run("for i in $(seq 12); do rfidctl raw --text id; done").stdout
+        counters = [int(reply.split(",")[1]) for reply in replies.splitlines()]
+        self.assertTrue(any(new < old for old, new in zip(counters, counters[1:])), counters)
+        self.assertEqual(self.reader.read(64, 192), self.line.peek(self.uid, 64, 192))
         self.assertEqual((self.control("line-errors"), self.control("line-timeouts")), (0, 0))
         self.line.remove()
         self.events.expect("left", self.uid)

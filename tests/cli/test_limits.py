@@ -15,7 +15,7 @@ CHIPS = {"megaset": "slix", "rf300": "rf300-8k", "easyident-hf": "slix", "easyid
 # How a frame begins, and what then keeps it from ending
 ENDLESS = {"megaset": (b">001", b"A"), "rf300": (b"\x02", b"A"),
            "easyident-hf": (b"ack,1,", b"0"), "easyident-lf": (b"make,1,", b"0")}
-FLOOD_CHUNK, FLOOD_CHUNKS = 32768, 32
+FLOOD_CHUNK, FLOOD_KB = 32768, 1024
 
 
 class Sizes(GuestTest):
@@ -59,7 +59,7 @@ class NoEnd(GuestTest):
         self.assertEqual(event["uid"], uid)
 
     def kernel_memory(self):
-        """In KB. KASAN holds freed objects back, so caches in general say nothing there."""
+        """In KB. Shrinking the slabs also releases the freed objects that KASAN holds back."""
         self.guest.run("for f in /sys/kernel/slab/*/shrink; do echo 1 >$f; done", status=None)
         return sum(map(int, re.findall(r"^(?:SUnreclaim|VmallocUsed): +(\d+)",
                                        self.guest.read("/proc/meminfo"), re.M)))
@@ -73,15 +73,24 @@ class NoEnd(GuestTest):
         chunk = (filler * FLOOD_CHUNK if kind == "endless"
                  else random.Random(1).randbytes(FLOOD_CHUNK))
 
-        def flood(chunks):
-            for _ in range(chunks):
-                sim.ctl("inject", chunk.hex())
+        def flood(length):
+            """A pty drops what it has no room for, so only what the driver got counts."""
+            def junk():
+                return int(reader.json("get line-junk")["line-junk"])
+
+            def more():
+                for _ in range(4):
+                    sim.ctl("inject", chunk.hex())
+                return junk() >= goal
+
+            goal = junk() + length
+            wait_until(more, "the flood to arrive", timeout=90)
 
         sim.ctl("inject", start.hex())
-        flood(2)
+        flood(FLOOD_CHUNK)
         before = self.kernel_memory()
-        flood(FLOOD_CHUNKS)
-        self.assertLess(self.kernel_memory() - before, FLOOD_CHUNK * FLOOD_CHUNKS / 1024 / 2)
+        flood(FLOOD_KB * 1024)
+        self.assertLess(self.kernel_memory() - before, FLOOD_KB / 2)
         self.assert_unharmed(sim, reader)
 
     def idle_share(self):

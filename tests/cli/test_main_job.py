@@ -33,6 +33,14 @@ class Attach(Station):
         self.check_found()
         self.reader.detach()
 
+    def test_search_leaves_no_timer_for_the_next_family(self):
+        """The 3964R probe takes the reports for noise, and is over before its timer is."""
+        self.simulate("easyident-lf", baud=115200, tag="em4100", report_period=20)
+        for _ in range(3):
+            self.guest.run(["rfidctl", "attach", self.line.tty, "--baud=115200", "--background"])
+            Reader(self.guest, "rfid0").wait_tag(self.line.ctl("field"))
+            self.guest.run(["rfidctl", "detach", self.line.tty])
+
 
 class Tags(Station):
     @each(protocol=PROTOCOLS, wire=WIRES)

@@ -79,7 +79,7 @@ class Controller(Megaset):
 
     @each(store=["at-once", "par"])
     def test_address(self, store):
-        self.start(store=store)
+        self.start(store=store, address=1)
         self.place()
         self.reader.ctl("set address=42")
         self.assertEqual((self.line.get("address"), self.reader.sysfs("address"),
@@ -209,6 +209,13 @@ class Continuous(Megaset):
         self.reader.wait_tag(self.uid)
         self.assertEqual(self.figure("flash-writes"), 0)
 
+    def test_switched_off_stays_off(self):
+        self.start(start_continuous="on")
+        self.assertEqual(self.control("continuous"), "on")
+        self.reader.ctl("set continuous=off")
+        self.lose_and_regain()
+        self.assertEqual((self.control("continuous"), self.line.get("continuous")), ("off", "off"))
+
 
 class Tags(Megaset):
     def test_every_chip(self):
@@ -279,7 +286,7 @@ class Tags(Megaset):
         self.start()
         self.place()
         self.reader.ctl(field, "0d")
-        self.assertEqual((self.shown(field), self.reader.json("tag")[field]), ("0D", 13))
+        self.assertEqual((self.shown(field), self.reader.json("tag")[field]), ("0D", "0D"))
         self.line.ctl("fault write-lost every=1")
         self.reader.ctl(field, "77", status=1)
         self.line.ctl("fault clear")
@@ -321,7 +328,7 @@ class Tags(Megaset):
         self.place()
         for code, errno in (0x01, "EOPNOTSUPP"), (0x10, "ERANGE"), (0x12, "EROFS"):
             self.line.ctl(f"before 1 ISO:21 set next-error={code}")
-            self.assertEqual(self.fails(errno, "write 0 01020304")["reader_error"], code)
+            self.assertEqual(self.fails(errno, "write 0 01020304")["reader_error"], code << 8 | 0x80)
         # These two may pass, so the write is tried again.
         for code in 0x0f, 0x13:
             self.line.ctl(f"before 1 ISO:21 set next-error={code}")

@@ -153,7 +153,7 @@ class Reader(Rf300):
         self.assertEqual(self.reader.json("raw 02FF00")["data"], "02FF05")
         self.assertEqual(self.reader.json("raw 020700")["data"], "020705")
         # Without a tag this write would wait in the reader for the next one.
-        self.fails("ETIMEDOUT", "raw 0601000000015A")
+        self.fails("ENOMEDIUM", "raw 0601000000015A")
         self.assertEqual(self.figure("pending"), 0)
         self.place()
         self.assertEqual(self.shown("writes"), "0")
@@ -162,9 +162,9 @@ class Reader(Rf300):
 class Link(Rf300):
     def test_settings(self):
         self.start()
-        settings = {"link-priority": "high", "link-ack-timeout": 300, "link-char-timeout": 100,
-                    "link-block-wait": 500, "link-connect-attempts": 2, "link-send-attempts": 3}
-        self.assertEqual([self.control(name) for name in settings], ["low", 2000, 220, 4000, 6, 6])
+        settings = {"link-priority": "high", "link-ack-timeout": 400, "link-char-timeout": 100,
+                    "link-block-wait": 700, "link-connect-attempts": 2, "link-send-attempts": 3}
+        self.assertEqual([self.control(name) for name in settings], ["low", 300, 220, 500, 6, 6])
         self.reader.ctl("set", *(f"{name}={value}" for name, value in settings.items()))
         self.assertEqual({name: self.control(name) for name in settings}, settings)
         self.place()
@@ -219,7 +219,9 @@ class Memory(Rf300):
         expected[3:9] = bytes.fromhex("C0FFEE1010AB")
         self.assertEqual(self.line.peek(self.uid, EEPROM, 20), expected)
         self.assertEqual(self.reader.read(EEPROM + 1, 19), expected[1:])
-        self.fails("ERANGE", "write", EEPROM + 19, "0000")
+        self.fails("EROFS", "write", EEPROM + 19, "0000")
+        self.fails("ERANGE", "read", EEPROM + 31, 2)
+        self.assertEqual(self.line.peek(self.uid, EEPROM, 20), expected)
         self.assertEqual(self.shown("locks"), "none")
 
     def test_otp(self):

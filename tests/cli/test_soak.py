@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """A short run of "make soak", and proof that its judge can object."""
 
-from rig import SLOW, GuestTest
+import re
+
+from rig import SLOW, GuestTest, each, wait_until
 from soak import OTHER_TAG, STRAY, WRONG_READ, WRONG_WRITE, Soak, Step, report, soak
 
 
@@ -12,6 +14,18 @@ class HostileLine(GuestTest):
             self.assertFalse(tally.violations, report(tallies))
             self.assertGreater(tally.strikes.total(), tally.calls / 8, report(tallies))
             self.assertGreater(tally.outcomes["done"], tally.calls / 2, report(tallies))
+
+    @each(chip=("slix", "tagit-plus"))
+    def test_one_flipped_bit_cannot_turn_a_megaset_read_into_a_lock(self, chip):
+        sim = self.sim("megaset", pace="off")
+        reader, uid = self.attach(sim), sim.place(chip)
+        reader.read(8, 4, "--wait=20")
+        arguments = re.findall(r"ISO:20\((\w+)\)", sim.ctl("log 256"))[-1]
+        reader.detach()
+
+        sim.ctl("feed", b"\r#001ISO22".hex() + arguments + "0d")
+        wait_until(lambda: sim.ctl("count ISO:22") == "1", "the damaged request")
+        self.assertEqual(sim.pairs("show", uid)["locks"], "none")
 
     def test_the_judge_sees_each_kind_of_harm(self):
         one = Soak(self.guest, "easyident-hf", "pty", seed=1)

@@ -13,14 +13,15 @@ UID = "E007000011FE6C25"
 LISTENER = """
 import json, select
 from lib import YnlFamily
-ynl = YnlFamily("/tmp/rfid.yaml", "")
-ynl.ntf_subscribe("presence")
-ynl.ntf_subscribe("tags")
+clients = {group: YnlFamily("/tmp/rfid.yaml", "") for group in ("presence", "tags")}
+for group, ynl in clients.items():
+    ynl.ntf_subscribe(group)
 print("listening", flush=True)
-while select.select([ynl.sock], [], []):
-    ynl.check_ntf()
-    while ynl.async_msg_queue:
-        print(json.dumps(ynl.async_msg_queue.pop(0)), flush=True)
+while select.select([ynl.sock for ynl in clients.values()], [], []):
+    for ynl in clients.values():
+        ynl.check_ntf()
+        while ynl.async_msg_queue:
+            print(json.dumps(ynl.async_msg_queue.pop(0)), flush=True)
 """
 
 

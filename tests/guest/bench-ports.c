@@ -2,7 +2,8 @@
 /*
  * bench-ports PROTOCOL INTERVAL_MS TTY...: holds ttys open with a line discipline
  * that takes no memory. For each number on its input it attaches them up to that
- * one, so that nothing but the driver grows in between.
+ * one, so that nothing but the driver grows in between. An interval of 0 leaves
+ * the polling as it is.
  */
 #include <err.h>
 #include <errno.h>
@@ -19,7 +20,7 @@
 
 static void attach(int tty, const char *protocol, int interval)
 {
-	struct rfid_port_config config = { .baud = 9600 };
+	struct rfid_port_config config = { .baud = 19200 };
 	struct rfid_port_status status;
 	struct rfid_reader *reader;
 	char name[16];
@@ -29,6 +30,8 @@ static void attach(int tty, const char *protocol, int interval)
 	    poll(&(struct pollfd){ tty, POLLIN, 0 }, 1, 30000) != 1 ||
 	    rfid_port_get_status(tty, &status))
 		errx(1, "no reader found");
+	if (!interval)
+		return;
 	snprintf(name, sizeof(name), "rfid%u", status.readers[0]);
 	errno = -rfid_open(name, RFID_OPEN_WRITE, &reader) ?:
 		-rfid_set_control(reader, RFID_CTRL_POLL_INTERVAL, interval);

@@ -86,11 +86,19 @@ static int inspect(struct nl_msg *message, void *argument)
 static struct findings dump(struct nl_sock *socket)
 {
 	int family = genl_ctrl_resolve(socket, RFID_FAMILY_NAME);
+	struct {
+		struct nlmsghdr header;
+		struct genlmsghdr command;
+	} request = {
+		{ sizeof(request), family, NLM_F_REQUEST | NLM_F_DUMP, 0, 0 },
+		{ RFID_CMD_READER_GET, RFID_FAMILY_VERSION, 0 },
+	};
 	struct findings found = {};
 
+	nl_socket_disable_seq_check(socket);
 	nl_socket_modify_cb(socket, NL_CB_VALID, NL_CB_CUSTOM, inspect, &found);
-	must(genl_send_simple(socket, family, RFID_CMD_READER_GET, RFID_FAMILY_VERSION,
-			      NLM_F_DUMP) > 0);
+	/* With write(), as a program would that does not know it has a netlink socket. */
+	must(write(nl_socket_get_fd(socket), &request, sizeof(request)) == sizeof(request));
 	must(!nl_recvmsgs_default(socket));
 	return found;
 }

@@ -155,6 +155,9 @@ TEST_F(every_call, refuses_bad_ranges_and_lengths)
 			struct rfid_range *range = (void *)(arg.bytes + known->range.offset);
 
 			arg = valid_argument(known);
+			/* Or a range that reaches the OTP addresses is refused for that. */
+			if (known->on_tag)
+				arg.call.flags = RFID_CALL_IRREVERSIBLE;
 			*range = (struct rfid_range){ range->data ? address_of(data) : 0,
 						      ranges[i].offset, ranges[i].length };
 			EXPECT_EQ(ranges[i].err, make_call(self->fd, known, &arg))

@@ -100,7 +100,7 @@ static void check_values(struct __test_metadata *_metadata, int fd,
 		TH_LOG("%s is %lld", info->name, (long long)control.value);
 
 	for (size_t i = 0; i < ARRAY_SIZE(bad); i++) {
-		EXPECT_EQ(info->flags & RFID_CTRL_FLAG_READ_ONLY ? -EROFS : -EDOM,
+		EXPECT_EQ(info->flags & RFID_CTRL_FLAG_READ_ONLY ? -EOPNOTSUPP : -EDOM,
 			  set_control(fd, info->id, bad[i]))
 			TH_LOG("setting %s to %lld", info->name, (long long)bad[i]);
 	}

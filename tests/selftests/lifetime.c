@@ -58,7 +58,7 @@ TEST_F(signal, ends_a_write_and_tells_how_far_it_got)
 	sim(station, "place " ISO_TAG);
 	station_settle(station, true);
 	sim(station, "set pace=on");
-	sleeper_start(&sleeper, station->fd, RFID_IOC_FILL, &transfer);
+	sleeper_launch(&sleeper, station->fd, RFID_IOC_FILL, &transfer);
 	wait_until(!strcmp(sim(station, "peek " ISO_UID " 8 1"), "11"));
 	sleeper_interrupt(&sleeper, variant->flags);
 	ASSERT_EQ(-EINTR, sleeper_result(&sleeper));
@@ -97,12 +97,6 @@ static void change_ldisc(struct station *station)
 	must(!call(station->tty, TIOCSETD, &(int){ N_TTY }));
 }
 
-static void close_tty(struct station *station)
-{
-	close(station->tty);
-	station->tty = -1;
-}
-
 static void hang_up(struct station *station)
 {
 	must(!call(station->tty, TIOCVHANGUP, NULL));
@@ -118,7 +112,7 @@ FIXTURE_VARIANT(detach) {
 
 FIXTURE_VARIANT_ADD(detach, stop) { stop_port };
 FIXTURE_VARIANT_ADD(detach, other_ldisc) { change_ldisc };
-FIXTURE_VARIANT_ADD(detach, last_close) { close_tty };
+FIXTURE_VARIANT_ADD(detach, line_gone) { station_quit };
 FIXTURE_VARIANT_ADD(detach, hangup) { hang_up };
 
 FIXTURE_SETUP(detach)

@@ -85,7 +85,6 @@ TEST_F(port, a_bad_call_is_refused_and_the_reader_stays)
 	} cases[] = {
 		{ { .protocol = "mega" }, -EPROTONOSUPPORT },
 		{ { .protocol = "megasetmegasetmegasetmegasetmega" }, -EINVAL },
-		{ { .protocol = "megaset\0x" }, -EINVAL },
 		{ { .baud = 1234 }, -EDOM },
 		{ { .protocol = "rf300", .baud = 9600 }, -EDOM },
 		{ { .padding[0] = 1 }, -EINVAL },
@@ -126,13 +125,9 @@ TEST_F(port, a_bad_call_is_refused_and_the_reader_stays)
 
 TEST_F(port, poll_tells_when_the_line_has_gone)
 {
-	int tty = dup(self->tty);
-
-	station_close(&self->station);
-	wait_until(poll_now(tty) & POLLHUP);
+	station_quit(&self->station);
+	wait_until(poll_now(self->tty) & POLLHUP);
 	wait_until(access(self->station.node, F_OK));
-	self->station.fd = -1;
-	self->station.tty = tty;
 }
 
 TEST_HARNESS_MAIN

@@ -239,7 +239,9 @@ TEST_F(iso, states)
 	EXPECT_EQ(0, call(self->fd, RFID_IOC_SET_TAG_STATE, &change));
 	EXPECT_TRUE(shows(&self->station, "state=quiet"));
 
-	wait_until(call(self->fd, RFID_IOC_GET_TAG, &(struct rfid_call){}) == -ENOMEDIUM);
+	while (next_event(self->fd).type != RFID_EVENT_LEFT)
+		;
+	EXPECT_EQ(-ENOMEDIUM, call(self->fd, RFID_IOC_GET_TAG, &(struct rfid_call){}));
 	change.state = RFID_TAG_STATE_READY;
 	EXPECT_EQ(0, call(self->fd, RFID_IOC_SET_TAG_STATE, &change));
 	EXPECT_TRUE(shows(&self->station, "state=ready"));

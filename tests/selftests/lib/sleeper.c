@@ -34,10 +34,15 @@ static bool asleep(struct sleeper *sleeper)
 	return state == 'S';
 }
 
-void sleeper_start(struct sleeper *sleeper, int fd, unsigned long request, void *argument)
+void sleeper_launch(struct sleeper *sleeper, int fd, unsigned long request, void *argument)
 {
 	*sleeper = (struct sleeper){ .fd = fd, .request = request, .argument = argument };
 	must(!pthread_create(&sleeper->thread, NULL, run, sleeper));
+}
+
+void sleeper_start(struct sleeper *sleeper, int fd, unsigned long request, void *argument)
+{
+	sleeper_launch(sleeper, fd, request, argument);
 	wait_until(sleeper->id && asleep(sleeper));
 }
 

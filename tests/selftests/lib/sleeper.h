@@ -20,7 +20,9 @@ struct sleeper {
 	void *argument;
 };
 
-/* Returns once the thread sleeps. */
+/* Returns at once. */
+void sleeper_launch(struct sleeper *sleeper, int fd, unsigned long request, void *argument);
+/* Returns once the thread sleeps, and a signal would wake it. */
 void sleeper_start(struct sleeper *sleeper, int fd, unsigned long request, void *argument);
 /* Sends a signal that has a handler, installed with @flags. */
 void sleeper_interrupt(struct sleeper *sleeper, int flags);

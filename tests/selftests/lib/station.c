@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <poll.h>
-#include <spawn.h>
+#include <signal.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
+#include <sys/prctl.h>
 #include <sys/wait.h>
 
 #include "station.h"
@@ -137,7 +138,6 @@ void station_open_line(struct station *station, const char *protocol, const char
 	char *log = getenv("RFID_COMMAND_LOG") ?: "/dev/null";
 	char *argv[11] = { "rfid-sim", (char *)protocol, "--pty", station->line,
 			   "--set", "pace=off", "--command-log", log };
-	posix_spawn_file_actions_t actions;
 	int in[2], out[2];
 
 	/* Otherwise the first seconds go to a start-up telegram that nobody heard. */
@@ -147,11 +147,15 @@ void station_open_line(struct station *station, const char *protocol, const char
 	}
 	snprintf(station->line, sizeof(station->line), "/tmp/%s-%d", protocol, getpid());
 	must(!pipe2(in, O_CLOEXEC) && !pipe2(out, O_CLOEXEC));
-	posix_spawn_file_actions_init(&actions);
-	posix_spawn_file_actions_adddup2(&actions, in[0], STDIN_FILENO);
-	posix_spawn_file_actions_adddup2(&actions, out[1], STDOUT_FILENO);
-	must(!posix_spawnp(&station->sim, argv[0], &actions, NULL, argv, environ));
-	posix_spawn_file_actions_destroy(&actions);
+	station->sim = fork();
+	must(station->sim >= 0);
+	if (!station->sim) {
+		/* A test that fails must not leave its reader to the next one. */
+		prctl(PR_SET_PDEATHSIG, SIGTERM);
+		dup2(in[0], STDIN_FILENO);
+		dup2(out[1], STDOUT_FILENO);
+		must(!execvp(argv[0], argv));
+	}
 	close(in[0]);
 	close(out[1]);
 
@@ -207,12 +211,10 @@ void station_open(struct station *station, const char *protocol, const char *tag
 }
 
 /* The simulator is told to go, since a test may have given up the right to kill it. */
-void station_close(struct station *station)
+void station_quit(struct station *station)
 {
 	int status;
 
-	close(station->fd);
-	close(station->tty);
 	if (!station->sim)
 		return;
 	sim(station, "quit");
@@ -220,4 +222,11 @@ void station_close(struct station *station)
 	fclose(station->commands);
 	fclose(station->answers);
 	station->sim = 0;
+}
+
+void station_close(struct station *station)
+{
+	close(station->fd);
+	close(station->tty);
+	station_quit(station);
 }

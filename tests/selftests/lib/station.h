@@ -87,6 +87,8 @@ void station_open_line(struct station *station, const char *protocol, const char
 void station_attach(struct station *station, const char *protocol);
 /* Both of the above; returns when the driver has seen @tag, if there is one. */
 void station_open(struct station *station, const char *protocol, const char *tag);
+/* Ends the simulator, and with it the line. */
+void station_quit(struct station *station);
 void station_close(struct station *station);
 
 /* Until the reader is online and, if @with_tag, has a tag. */
