@@ -328,7 +328,8 @@ class Tags(Megaset):
         self.place()
         for code, errno in (0x01, "EOPNOTSUPP"), (0x10, "ERANGE"), (0x12, "EROFS"):
             self.line.ctl(f"before 1 ISO:21 set next-error={code}")
-            self.assertEqual(self.fails(errno, "write 0 01020304")["reader_error"], code << 8 | 0x80)
+            error = self.fails(errno, "write 0 01020304")
+            self.assertEqual(error["reader_error"], code << 8 | 0x80)
         # These two may pass, so the write is tried again.
         for code in 0x0f, 0x13:
             self.line.ctl(f"before 1 ISO:21 set next-error={code}")
