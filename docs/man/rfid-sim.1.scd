@@ -144,7 +144,8 @@ From its low byte up, the EM4150 protection word holds the first and last word
 that read as zeros without a login, then the first and last that cannot be
 written. Bit 16 of the control word makes every write need a login. Hitag 2 and
 S obey the lock bits of their configuration word, and with its crypto bit set
-they refuse *auth* from their next visit on.
+they refuse *auth* from their next visit on. These bits, and the counter of the
+SLIX2, are not in the readers' manuals, and have not been checked on a chip.
 
 # CONTROL COMMANDS
 

@@ -38,7 +38,7 @@ KMEMLEAK_MIN_AGE = 5
 class Machine:
     """What a guest is booted with. Tests with equal machines share a boot."""
 
-    cmdline: str = "slub_debug=FZP"
+    cmdline: str = "" if KERNEL == "debug" else "slub_debug=FZP"
     memory: int = 768
     load_module: bool = True
 
@@ -62,7 +62,9 @@ class Guest:
         self.qemu = Qemu(self.directory, self.console, [
             "-m", str(machine.memory), *machine.qemu_arguments(self.directory), "-append",
             "console=ttyS0 loglevel=5 oops=panic panic=-1 mitigations=off no_timer_check "
-            f"tsc=reliable cryptomgr.notests log_buf_len=1M pty.legacy_count=0 {machine.cmdline}"])
+            # At the same addresses each time, QEMU need not translate a program again.
+            "norandmaps tsc=reliable cryptomgr.notests log_buf_len=1M pty.legacy_count=0 "
+            + machine.cmdline])
         self._agent = Agent(self.qemu.agent)
         try:
             self._agent.await_reply(0, timeout=180)
