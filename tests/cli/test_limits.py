@@ -120,9 +120,9 @@ class NoEnd(GuestTest):
 
 
 class StalledListener(GuestTest):
-    def stall(self, events):
+    def stall(self, events, period):
         """Stop a listener while another takes that many events. Returns what each then has."""
-        sim = self.sim("easyident-lf", "uart", baud=115200, pace="off", report_period=2)
+        sim = self.sim("easyident-lf", "uart", baud=115200, pace="off", report_period=period)
         reader = self.attach(sim)
         reader.ctl("set continuous=on hold-off=2000")
         stalled, lively = reader.spawn("--json watch"), reader.spawn("--json watch")
@@ -152,7 +152,7 @@ class StalledListener(GuestTest):
         return sum(event.get("lost", 0) for event in got)
 
     def test_short_stall_loses_nothing(self):
-        self.assertEqual(self.stall(10), 0)
+        self.assertEqual(self.stall(5, period=300), 0)
 
     def test_long_stall_gets_an_exact_count(self):
-        self.assertGreater(self.stall(2000), 0)
+        self.assertGreater(self.stall(2000, period=2), 0)

@@ -12,6 +12,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/ioctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -80,6 +81,18 @@ static bool start(int tty)
 	return !errno;
 }
 
+/* A pty keeps its line discipline until both of its ends are closed. */
+static void release_pty(const char *path)
+{
+	int tty = open(path, O_RDWR | O_NOCTTY | O_NONBLOCK);
+
+	if (tty < 0)
+		err(1, "%s", path);
+	if (strstr(ttyname(tty) ?: "", "/pts/"))
+		by_ldisc_change(tty);
+	close(tty);
+}
+
 int main(int argc, char **argv)
 {
 	unsigned int cycles = 0, cut_short = 0, refused = 0;
@@ -111,6 +124,7 @@ int main(int argc, char **argv)
 		(way < ARRAY_SIZE(simple_ways) ? simple_ways[way] : by_race)(tty.fd);
 		close(tty.fd);
 	}
+	release_pty(argv[1]);
 	printf("{\"cycles\": %u, \"cut_short\": %u, \"refused\": %u}\n", cycles, cut_short,
 	       refused);
 	return 0;
