@@ -71,7 +71,8 @@ class EveryFamily:
 
     def bytes_sent(self):
         table = self.guest.run("cat /proc/tty/driver/*").stdout
-        return int(re.search(r"(?:PL011|port:0*2F8).* tx:(\d+)", table)[1])
+        uart = "uart:PL011" if KERNEL == "arm" else r"\n1: uart:16550"
+        return int(re.search(uart + r".* tx:(\d+)", table)[1])
 
     def test_reader_powers_up_late(self):
         sim = self.start()

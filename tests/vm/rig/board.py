@@ -65,8 +65,8 @@ class Board(Machine):
 
     def _device_tree(self, directory: Path) -> list[str]:
         source, blob = directory / "board.dts", directory / "board.dtb"
-        _tool(*machine_arguments(), "-chardev", "null,id=console", "-m", str(self.memory),
-              "-machine", f"dumpdtb={blob}")
+        _tool(*machine_arguments(directory), "-chardev", "null,id=console",
+              "-m", str(self.memory), "-machine", f"dumpdtb={blob}")
         properties = "vcc-supply = <&supply>;" if self.supply else ""
         if self.speed:
             properties += f"current-speed = <{self.speed}>;"

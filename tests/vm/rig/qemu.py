@@ -7,6 +7,7 @@ import threading
 from pathlib import Path
 from typing import Any, Optional
 
+from .cable import Cable
 from .config import KERNEL, SLOW
 from .process import TIMEOUT, HostProcess, wait_until
 
@@ -17,13 +18,14 @@ UARTS = (1, 2, 3)
 USB_PORTS = (1, 2, 3, 4)
 
 
-def machine_arguments() -> list[str]:
+def machine_arguments(directory: Path) -> list[str]:
     """The board, with a character device "uartN" behind each ttySN and "board" behind a PL011."""
     chardevs = ["console"] + [f"uart{number}" for number in UARTS]
     arguments = ["-accel", "tcg", "-smp", "2", "-nodefaults", "-display", "none", "-no-reboot"]
     if ARM:
         arguments = ["qemu-system-arm", "-M", "virt,highmem=off", *arguments,
-                     "-chardev", "null,id=board", "-serial", "chardev:board"]
+                     "-chardev", f"socket,id=board,path={directory}/board,server=on,wait=off",
+                     "-serial", "chardev:board"]
     else:
         # The older PC computes its interrupt routing in AML, which takes minutes under KASAN.
         arguments = ["qemu-system-x86_64", "-M", "q35,sata=off,smbus=off", *arguments]
@@ -38,9 +40,11 @@ def machine_arguments() -> list[str]:
 class Qemu:
     def __init__(self, directory: Path, console: Path, arguments: list[str]) -> None:
         self._lock = threading.Lock()
+        self._directory = directory
+        self._cable: Optional[Cable] = None
         with self._listen(directory / "qmp") as qmp, self._listen(directory / "agent") as agent:
             self.process = HostProcess([
-                *machine_arguments(), *arguments,
+                *machine_arguments(directory), *arguments,
                 "-chardev", f"file,id=console,path={console}",
                 "-qmp", f"unix:{directory}/qmp",
                 "-device", "qemu-xhci,id=xhci", "-device", "virtio-serial-pci",
@@ -87,7 +91,13 @@ class Qemu:
 
     def connect(self, chardev: str, path: Optional[Path]) -> None:
         """Wire a UART to a socket, or to nothing."""
-        self.qmp("chardev-change", id=chardev, backend=self._backend(path))
+        if chardev != "board":
+            self.qmp("chardev-change", id=chardev, backend=self._backend(path))
+            return
+        # QEMU cannot change what is behind a PL011.
+        if self._cable:
+            self._cable.cut()
+        self._cable = Cable(self._directory / "board", path) if path else None
 
     def plug_usb(self, port: int, path: Path) -> None:
         name = f"usb{port}"
