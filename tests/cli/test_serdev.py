@@ -131,13 +131,13 @@ class Rf300(EveryFamily, SerdevTest):
                           if self.guest.read((path := f"/sys/class/regulator/{name}") + "/name")
                           == SUPPLY)
             self.start()
-            self.assertEqual(self.guest.read(f"{supply}/num_users"), "0")
+            self.assertEqual(self.guest.read(f"{supply}/state"), "disabled")
             self.modprobe()
-            self.assertEqual(self.guest.read(f"{supply}/num_users"), "1")
+            self.assertEqual(self.guest.read(f"{supply}/state"), "enabled")
             suspend(self.guest).wait()
-            self.assertEqual(self.guest.read(f"{supply}/num_users"), "1")
+            self.assertEqual(self.guest.read(f"{supply}/state"), "enabled")
             self.guest.put(f"{DRIVER}/unbind", DEVICE)
-            self.assertEqual(self.guest.read(f"{supply}/num_users"), "0")
+            self.assertEqual(self.guest.read(f"{supply}/state"), "disabled")
 
 
 class EasyidentHf(EveryFamily, SerdevTest):

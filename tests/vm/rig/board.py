@@ -14,11 +14,17 @@ SUPPLY = "reader-vcc"
 
 # QEMU's serial models ignore the speed, but can trace it.
 SPEED_EVENT = "pl011_baudrate_change" if ARM else "serial_update_parameters"
+PL011_CLOCK = 24000000
 
 DEVICE_TREE = """
 / {{
     chosen {{ /delete-property/ stdout-path; }};
-    supply: regulator {{ compatible = "regulator-fixed"; regulator-name = "{supply}"; }};
+    supply: regulator {{
+        compatible = "regulator-fixed";
+        regulator-name = "{supply}";
+        gpio = <&{{/pl061@9030000}} 0 0>;
+        enable-active-high;
+    }};
     pl011@9000000 {{ reader {{ compatible = "{compatible}"; {properties} }}; }};
 }};
 """
@@ -92,4 +98,8 @@ class Board(Machine):
 
 def uart_speed(guest: Guest) -> int:
     """The rate that the guest last gave to any of its UARTs."""
-    return int(re.findall(r"baudrate[= ](\d+)", (guest.directory / "trace").read_text())[-1])
+    trace = (guest.directory / "trace").read_text()
+    if not ARM:
+        return int(re.findall(r"baudrate=(\d+)", trace)[-1])
+    whole, sixty_fourths = map(int, re.findall(r"ibrd: (\d+), fbrd: (\d+)", trace)[-1])
+    return round(PL011_CLOCK / 16 / (whole + sixty_fourths / 64))
