@@ -11,6 +11,9 @@ CONFIG_RFID_RF300	?= y
 CONFIG_RFID_EASYIDENT_HF ?= y
 CONFIG_RFID_EASYIDENT_LF ?= y
 
+# The line sets the pace, not the CPU, and boards are short of memory.
+ccflags-y += -Os
+
 rfid-options := LDISC SERDEV MEGASET RF300 EASYIDENT_HF EASYIDENT_LF
 ccflags-y += $(foreach o,$(rfid-options),$(if $(filter y,$(CONFIG_RFID_$(o))),-DCONFIG_RFID_$(o)))
 endif

@@ -29,8 +29,8 @@
 
 #include "readers/driver.h"
 
-/* As many as fit into 32 KiB. */
-#define RFID_RING_EVENTS	96
+/* As many as fit into six pages of 4 KiB. */
+#define RFID_RING_EVENTS	72
 
 /* How often a tag gets the chance to show itself before it counts as absent. */
 #define RFID_CHANCES		3
@@ -238,6 +238,7 @@ bool rfid_tag_is_irreversible(u32 type, u32 offset, u32 length);
  * @job: what the driver sees
  * @rd: the reader
  * @uid: the tag that the caller has named; may be empty
+ * @start: when the caller began to ask for the reader
  * @spans: what a transfer is to do
  * @count: how many there are
  * @opened: the driver's close() is due
@@ -247,6 +248,7 @@ struct rfid_task {
 	struct rfid_job job;
 	struct rfid_device *rd;
 	struct rfid_uid uid;
+	u64 start;
 	struct rfid_span *spans;
 	unsigned int count;
 	bool opened;

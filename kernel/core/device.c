@@ -3,6 +3,7 @@
 #include <linux/fs.h>
 #include <linux/module.h>
 #include <linux/slab.h>
+#include <linux/vmalloc.h>
 #include <linux/xarray.h>
 
 #include "compat.h"
@@ -94,7 +95,7 @@ static void rfid_device_release(struct device *dev)
 
 	rfid_port_put(rd->reader.port);
 	mutex_destroy(&rd->op_lock);
-	kvfree(rd->ring);
+	vfree(rd->ring);
 	kfree_sensitive(rd->reader.priv);
 	kfree(rd);
 }
@@ -154,7 +155,7 @@ int rfid_device_register(struct rfid_device *rd)
 	u32 number;
 	int err;
 
-	rd->ring = kvmalloc_array(RFID_RING_EVENTS, sizeof(*rd->ring), GFP_KERNEL);
+	rd->ring = vmalloc(array_size(RFID_RING_EVENTS, sizeof(*rd->ring)));
 	if (!rd->ring)
 		return -ENOMEM;
 	err = xa_alloc(&rfid_registry, &number, rd, XA_LIMIT(0, RFID_MINORS - 1), GFP_KERNEL);

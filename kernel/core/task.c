@@ -212,7 +212,9 @@ void rfid_auto_read(struct rfid_device *rd)
 		RFID_SEGMENT_READ, rd->reader.values[RFID_CTRL_AUTO_READ_OFFSET],
 		rd->reader.values[RFID_CTRL_AUTO_READ_LENGTH], 0, data
 	};
-	struct rfid_task task = { .job.automatic = true, .rd = rd, .spans = &span, .count = 1 };
+	struct rfid_task task = {
+		.job.automatic = true, .job.just_seen = true, .rd = rd, .spans = &span, .count = 1
+	};
 	struct rfid_identity tag;
 	int err = 0;
 	u32 visit;
@@ -299,8 +301,9 @@ static int open_expected(struct rfid_task *task)
 {
 	struct rfid_device *rd = task->rd;
 	struct rfid_identity tag;
-	bool fresh = present_tag(rd, U64_MAX, &tag);
+	bool fresh = present_tag(rd, task->start, &tag);
 
+	task->job.just_seen = fresh && is_meant(task, &tag);
 	if (!is_meant(task, &tag)) {
 		if (!(rd->reader.driver->flags & RFID_DRIVER_ADDRESSED) ||
 		    task->uid.len != ISO_UID_LEN)
@@ -419,6 +422,7 @@ int rfid_task_run(struct rfid_task *task, u32 wait_ms, u64 capability,
 		deadline = U64_MAX;
 
 	for (;;) {
+		task->start = ktime_get_ns();
 		err = rfid_enter(rd, true);
 		if (err)
 			return err == -ERESTARTSYS ? -ERESTARTNOHAND : err;

@@ -93,6 +93,7 @@ enum rfid_chip_quirk {
  * @password: from the caller
  * @flags: &enum rfid_call_flag
  * @automatic: this is auto-read
+ * @just_seen: the tag has been seen since the call began
  * @failures: attempts that have failed so far
  * @unbound: set by open() if a command would reach whichever tag is there
  * @refusal: what it means if the tag keeps refusing a write; write() may change it
@@ -103,6 +104,7 @@ struct rfid_job {
 	struct rfid_password password;
 	u32 flags;
 	bool automatic;
+	bool just_seen;
 	unsigned int failures;
 	bool unbound;
 	int refusal;

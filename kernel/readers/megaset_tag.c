@@ -176,8 +176,8 @@ static int megaset_open(struct rfid_reader *reader, struct rfid_job *job)
 {
 	int err = megaset_pause(reader);
 
-	/* Auto-read follows its sightings at once, and every command is addressed. */
-	if (err || (job->automatic && !job->failures))
+	/* Every command is addressed, so a poll that the call has waited for will do. */
+	if (err || (job->just_seen && !job->failures))
 		return err;
 	return megaset_confirm(reader, job);
 }

@@ -7,8 +7,13 @@
 #include "link/r3964.h"
 #include "link/rf300_telegram.h"
 
-/* Telegrams of a chain in flight: enough to keep the air busy while the line is. */
-#define RF300_WINDOW		6
+/*
+ * Telegrams of a chain in flight. Replies to reads can hold the line until the chain
+ * has run dry, so it takes as many as fit into the air time of the next one.
+ */
+#define RF300_WINDOW		18
+/* A few writes keep the air busy, and more would only have to be cancelled. */
+#define RF300_WRITE_WINDOW	6U
 /* Room for their replies, and for some that come twice. */
 #define RF300_QUEUE		(RF300_WINDOW + 2)
 

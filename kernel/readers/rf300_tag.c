@@ -191,8 +191,10 @@ static int run_chain(struct rfid_reader *reader, void *arg)
 
 	rf->queued = 0;
 	rf->guarded = true;
-	if (chain_writes(chain))
+	if (chain_writes(chain)) {
+		window = min(window, RF300_WRITE_WINDOW);
 		err = send_step(rf, chain, true) ?: take_reply(rf, chain);
+	}
 
 	while (!err && (!chain->closed || chain->answered < chain->sent)) {
 		if (rf->queued || chain->closed || chain->sent - chain->answered >= window) {

@@ -28,9 +28,9 @@ def stages(line: str) -> list[list[Group]]:
 
     return [
         [rf300(19200),
-         rf300(115200) | rf300(57600) | tag("megaset", "slix") | tag("easyident-hf", "slix"),
          tag("easyident-lf", "em4150") | tag("easyident-lf", "hitags-2048")
          | {"bus": partial(transfers.bus, line=line)}],
+        [rf300(115200) | rf300(57600) | tag("megaset", "slix") | tag("easyident-hf", "slix")],
         [{"handshake": latency.handshake, "report": latency.report, "arrival": latency.arrival,
           "idle": cost.idle, "footprint": cost.footprint, "listeners": cost.listeners,
           "readers": cost.readers}],

@@ -96,8 +96,8 @@ def whole_tag(protocol: str, chip: str, work: str, blocks: range, baud: int) -> 
         # Commands are addressed; one inventory confirms the tag.
         checks = [poll(protocol)]
     elif protocol == "easyident-hf":
-        # A newcomer is not selected, and so does not answer.
-        checks = [_easyident("sel", "U" * 16, air=air.poll)]
+        # The manual does not say that "rd" reaches the selected tag alone, so an inventory follows.
+        checks = [_easyident("sel", "U" * 16, air=air.poll), poll(protocol)]
     elif chip == "em4150":
         # It has no session: the serial number comes before each write, and at both ends.
         checks = [read(32)] * (max(len(writes), 1) + 1)

@@ -9,7 +9,7 @@ import floor
 from common import Row, ask, attached, baseline, ours, running, simulator
 from rig import Guest, Process, Sim
 
-HANDSHAKES, REPORTS, ARRIVALS = 500, 60, 10
+HANDSHAKES, REPORTS, ARRIVALS = 1500, 60, 10
 POLL_INTERVAL_MS = 50
 
 

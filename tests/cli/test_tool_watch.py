@@ -5,7 +5,7 @@ import signal
 
 from rig import GuestTest, each, wait_until
 
-RING = 96
+RING = 72
 # A container has the nodes, but no netlink.
 WAYS = ["root", "member", "container"]
 
