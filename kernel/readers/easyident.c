@@ -15,7 +15,9 @@
 #define EASYIDENT_RAW_LEN	1024
 
 #define EASYIDENT_NAK_TRIES	3
+/* A command that the line has damaged gets the same nak as one that the reader lacks. */
 #define EASYIDENT_BAD_COMMAND	6
+#define EASYIDENT_BAD_TRIES	10
 
 /* Only the LF manual names rates. The HF reader is taken to have the same. */
 const u32 easyident_speeds[] = { 9600, 19200, 38400, 57600, 115200, 4800, 2400, 1200, 0 };
@@ -127,17 +129,17 @@ static int attempt(struct rfid_reader *reader, void *arg)
 /* Returns 0 for an ack, -EIO for a nak, or why there was neither. */
 int easyident_exchange(struct rfid_reader *reader, const struct easyident_request *request)
 {
-	bool once = request->flags & EASYIDENT_ONCE;
+	bool bad, once = request->flags & EASYIDENT_ONCE;
 	int tries = 0, err;
 
-	/* A command that the line has damaged gets a nak too. */
 	do {
 		err = rfid_request(reader, attempt, (void *)request, once);
 		if (err != -EIO || once || (request->flags & EASYIDENT_TAG))
 			return err;
-	} while (++tries < EASYIDENT_NAK_TRIES);
+		bad = reader->error == EASYIDENT_BAD_COMMAND;
+	} while (++tries < (bad ? EASYIDENT_BAD_TRIES : EASYIDENT_NAK_TRIES));
 
-	return reader->error == EASYIDENT_BAD_COMMAND ? -EOPNOTSUPP : err;
+	return bad ? -EOPNOTSUPP : err;
 }
 
 int easyident_command(struct rfid_reader *reader, unsigned int flags, const char *fmt, ...)

@@ -46,8 +46,8 @@ static u8 *begin(struct rfid_reader *reader, u8 *command, enum iso_command code,
 }
 
 /* Sends a command, once, to the tag of @job alone. */
-static int iso(struct rfid_reader *reader, struct rfid_job *job, enum iso_command code,
-	       const u8 *args, size_t len)
+static int iso_once(struct rfid_reader *reader, struct rfid_job *job, enum iso_command code,
+		    const u8 *args, size_t len)
 {
 	struct megaset *ms = reader->priv;
 	u8 command[MEGASET_MAX_COMMAND];
@@ -74,6 +74,17 @@ static int iso(struct rfid_reader *reader, struct rfid_job *job, enum iso_comman
 	if (code == ISO_QUIET)
 		return megaset_decode_status(ms->reply, ms->reply_len, &reader->error);
 	return megaset_decode_tag_status(ms->reply, ms->reply_len, &reader->error);
+}
+
+/* A refusal may be that of a request which the line has damaged, so it takes two. */
+static int iso(struct rfid_reader *reader, struct rfid_job *job, enum iso_command code,
+	       const u8 *args, size_t len)
+{
+	int err = iso_once(reader, job, code, args, len);
+
+	if (err == -ERANGE || err == -EROFS || err == -EOPNOTSUPP)
+		err = iso_once(reader, job, code, args, len);
+	return err;
 }
 
 /* A write or a lock. Which option flag a tag wants is known for two makers only. */

@@ -36,6 +36,7 @@
  * @line_status: the status in that reply
  * @configured: RESET has been accepted since the reader started
  * @dirty: a command may be pending, or a reply on its way; only RESET mends it
+ * @doubtful: the line has been disturbed, so a presence report may have been lost
  * @settled: when presence has had time to be reported after a RESET
  * @tags: the number in the field
  * @identified: @tag is the one tag in the field
@@ -63,6 +64,7 @@ struct rf300 {
 	u8 line_status;
 	bool configured;
 	bool dirty;
+	bool doubtful;
 	u64 settled;
 	u8 tags;
 	bool identified;

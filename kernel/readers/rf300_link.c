@@ -167,6 +167,7 @@ static void link_received(struct r3964 *link, enum link_unit unit, const u8 *buf
 		rfid_heard(rf->reader, unit, buf, len,
 			   unit == LINK_CONTROL ? control_name(*buf) : NULL);
 		rf->reader->values[RFID_CTRL_LINE_ERRORS] += unit == LINK_DAMAGED;
+		rf->doubtful |= unit != LINK_CONTROL;
 		return;
 	}
 
@@ -195,6 +196,7 @@ static void link_stepped(struct rf300 *rf, int result)
 	struct rfid_reader *reader = rf->reader;
 
 	reader->values[RFID_CTRL_LINE_RETRIES] += rf->link.retries - rf->retries;
+	rf->doubtful |= rf->retries != rf->link.retries;
 	rf->retries = rf->link.retries;
 
 	/* What was lost may have been a presence report. */

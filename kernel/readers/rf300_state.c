@@ -54,6 +54,7 @@ int rf300_reset(struct rf300 *rf, bool clear_error_led)
 	int err;
 
 	rf->repeatable = false;
+	rf->doubtful = false;
 	err = command(rf, RF300_RESET, parameters, sizeof(parameters));
 	/* If it went out twice, the second would cancel what we send next. */
 	if (!err && rf->link.repeated)

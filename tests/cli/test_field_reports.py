@@ -76,6 +76,22 @@ class Framing(FieldReport):
             self.line.remove()
             self.events.expect("left")
 
+    def test_lost_presence_report(self):
+        """Its STX is damaged, and the reader does not try again."""
+        self.start("rf300", attempts=1)
+        self.events = self.watch()
+        for action, event in ("place rf300-8k", "arrived"), ("remove", "left"):
+            self.line.ctl("after 1 L-UEB fault flip-out skip=8")
+            self.line.ctl("after 1 L-UEB", action)
+            self.events.expect(event)
+
+    def test_damaged_commands_are_not_unknown_ones(self):
+        self.start("easyident-lf")
+        self.place()
+        self.line.ctl("fault repeat-in every=14 count=4")
+        self.assert_reads()
+        self.assertGreaterEqual(self.figure("malformed"), 3)
+
     @each(protocol=PROTOCOLS)
     def test_frame_in_two_pieces(self, protocol):
         self.start_resting(protocol, split_gap=3)

@@ -327,10 +327,11 @@ class Tags(Megaset):
         self.start()
         self.place()
         for code, errno in (0x01, "EOPNOTSUPP"), (0x10, "ERANGE"), (0x12, "EROFS"):
-            self.line.ctl(f"before 1 ISO:21 set next-error={code}")
+            for attempt in 1, 2:
+                self.line.ctl(f"before {attempt} ISO:21 set next-error={code}")
             error = self.fails(errno, "write 0 01020304")
             self.assertEqual(error["reader_error"], code << 8 | 0x80)
-        # These two may pass, so the write is tried again.
-        for code in 0x0f, 0x13:
+        # One refusal may be that of a damaged request, and the last two may pass.
+        for code in 0x01, 0x10, 0x12, 0x0f, 0x13:
             self.line.ctl(f"before 1 ISO:21 set next-error={code}")
             self.round_trip()
