@@ -157,7 +157,8 @@ static enum status fail_part_way(const struct cli *cli, int error, const char *s
 
 	if (done || abs(error) == EINTR)
 		snprintf(progress, sizeof(progress), " (%u bytes done)", done);
-	if (reader_error)
+	/* For an empty field, the code would only look like a fault. */
+	if (reader_error && abs(error) != ENOMEDIUM)
 		snprintf(code, sizeof(code), " (reader error %u, 0x%02X)", reader_error,
 			 reader_error);
 	errmsg_set(&message, 0, "rfid%u: %s%s%s; %s", cli->info.number, rfid_strerror(error),
