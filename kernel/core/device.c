@@ -155,7 +155,8 @@ int rfid_device_register(struct rfid_device *rd)
 	u32 number;
 	int err;
 
-	rd->ring = vmalloc(array_size(RFID_RING_EVENTS, sizeof(*rd->ring)));
+	/* kmalloc() would round this up to a power of two. The caller reports a failure. */
+	rd->ring = __vmalloc(RFID_RING_EVENTS * sizeof(*rd->ring), GFP_KERNEL | __GFP_NOWARN);
 	if (!rd->ring)
 		return -ENOMEM;
 	err = xa_alloc(&rfid_registry, &number, rd, XA_LIMIT(0, RFID_MINORS - 1), GFP_KERNEL);

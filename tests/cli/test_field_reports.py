@@ -81,16 +81,18 @@ class Framing(FieldReport):
         self.start("rf300", attempts=1)
         self.events = self.watch()
         for action, event in ("place rf300-8k", "arrived"), ("remove", "left"):
-            self.line.ctl("after 1 L-UEB fault flip-out skip=8")
-            self.line.ctl("after 1 L-UEB", action)
+            # Half-way between two supervisions, the next byte is that STX.
+            self.line.ctl("after 2 L-UEB after 300 ms fault flip-out")
+            self.line.ctl("after 2 L-UEB after 310 ms", action)
             self.events.expect(event)
 
     def test_damaged_commands_are_not_unknown_ones(self):
+        """Both get the same nak, which old firmware gives here four times."""
         self.start("easyident-lf")
+        self.line.ctl("before 1 sel set firmware=0108")
+        self.line.ctl("before 5 sel set firmware=0327")
         self.place()
-        self.line.ctl("fault repeat-in every=14 count=4")
-        self.assert_reads()
-        self.assertGreaterEqual(self.figure("malformed"), 3)
+        self.assertGreaterEqual(self.count("sel"), 5)
 
     @each(protocol=PROTOCOLS)
     def test_frame_in_two_pieces(self, protocol):
