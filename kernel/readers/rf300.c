@@ -105,7 +105,7 @@ static int look(struct rfid_reader *reader, void *unused)
 		err = rf300_identify(rf);
 	else if (rf->repeatable && rf->identified)
 		err = rf300_repeat(rf, true);
-	else if (rf->doubtful)
+	else if (rf->doubtful || (rf->missing && ktime_get_ns() >= rf->settled))
 		err = rf300_reset(rf, false);
 	else
 		err = rf300_supervise(rf);

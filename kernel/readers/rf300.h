@@ -31,10 +31,10 @@
  * @head: the oldest in @queue
  * @queued: how many there are
  * @telegrams: counts all that have come
- * @refusals: counts replies with an error to commands on a tag
+ * @tag_replies: counts the replies to commands on a tag, taken or not
  * @supervised: the reply to L-UEB has come
  * @line_status: the status in that reply
- * @configured: RESET has been accepted since the reader started
+ * @missing: RESET has found a tag in the field, which has not been reported again
  * @dirty: a command may be pending, or a reply on its way; only RESET mends it
  * @doubtful: the line has been disturbed, so a presence report may have been lost
  * @settled: when presence has had time to be reported after a RESET
@@ -59,10 +59,10 @@ struct rf300 {
 	unsigned int head;
 	unsigned int queued;
 	u32 telegrams;
-	u32 refusals;
+	u32 tag_replies;
 	bool supervised;
 	u8 line_status;
-	bool configured;
+	bool missing;
 	bool dirty;
 	bool doubtful;
 	u64 settled;

@@ -126,23 +126,21 @@ static void take_telegram(struct rf300 *rf, const struct rf300_telegram *t)
 
 	rf->telegrams++;
 	if (rf300_status_errno(t->status) == -ENOLINK) {
-		if (rf->configured) {
-			rf->reader->error = t->status;
-			rfid_restarted(rf->reader);
-		}
-		rf->configured = false;
+		rf->reader->error = t->status;
+		rfid_restarted(rf->reader);
 		rf->repeating = false;
 		rf300_set_tags(rf, 0);
 		if (command == RF300_RESET && t->length == 2)
 			return;
 	}
 
-	rf->refusals += on_tag && t->status;
+	rf->tag_replies += on_tag;
 	/* What came before the reply to RESET is void, and must not crowd it out. */
 	if (command == RF300_RESET)
 		rf->queued = 0;
 
 	if (command == RF300_ANW_MELD) {
+		rf->missing = false;
 		rf300_set_tags(rf, t->payload[1]);
 	} else if (command == RF300_L_UEB) {
 		rf->supervised = true;
@@ -154,8 +152,10 @@ static void take_telegram(struct rf300 *rf, const struct rf300_telegram *t)
 	}
 
 	/* Presence is reported anew from here on. */
-	if (command == RF300_RESET && !t->status)
+	if (command == RF300_RESET && !t->status) {
+		rf->missing = rf->tags;
 		rf300_set_tags(rf, 0);
+	}
 }
 
 static void link_received(struct r3964 *link, enum link_unit unit, const u8 *buf, size_t len)

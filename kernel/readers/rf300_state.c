@@ -64,7 +64,6 @@ int rf300_reset(struct rf300 *rf, bool clear_error_led)
 		return err;
 	}
 
-	rf->configured = true;
 	rf->dirty = false;
 	rf->repeating = false;
 	rf->settled = rfid_deadline(rf->reader, 0, RF300_SETTLE_MS);

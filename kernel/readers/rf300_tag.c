@@ -37,7 +37,7 @@ struct step {
  * @at: how much of it has been sent
  * @sent: telegrams so far
  * @answered: how many of them have had a reply that was no error
- * @refusals: &rf300.refusals at the start
+ * @replies: &rf300.tag_replies at the start
  * @closed: the last telegram has been sent
  * @steps: those in flight, by their number
  */
@@ -50,7 +50,7 @@ struct chain {
 	u32 at;
 	u32 sent;
 	u32 answered;
-	u32 refusals;
+	u32 replies;
 	bool closed;
 	struct step steps[RF300_WINDOW];
 };
@@ -185,7 +185,7 @@ static int run_chain(struct rfid_reader *reader, void *arg)
 	int err;
 
 	err = check_tag(reader, chain->job);
-	chain->refusals = rf->refusals;
+	chain->replies = rf->tag_replies;
 	if (err)
 		return err;
 
@@ -222,7 +222,7 @@ static int run_chain(struct rfid_reader *reader, void *arg)
 /* More replies than telegrams means that some acknowledgment has been counted twice. */
 static void discount_surplus(struct rf300 *rf, struct chain *chain)
 {
-	s32 surplus = chain->answered + (READ_ONCE(rf->refusals) - chain->refusals) - chain->sent;
+	s32 surplus = READ_ONCE(rf->tag_replies) - chain->replies - chain->sent;
 	struct rfid_span *span = chain->spans + chain->count;
 
 	while (surplus > 0 && span-- > chain->spans)
