@@ -23,11 +23,12 @@ unsigned int lf_firmware_types(void)
 		{ 0x0311, BIT(LF_HITAG1) | BIT(LF_HITAGS) },
 		{ 0x0307, BIT(LF_HITAGS) },
 		{ 0, BIT(LF_4100) | BIT(LF_4150) },
-	}, *era = history;
+	};
+	size_t era = 0;
 
-	while (easy.firmware < era->since)
+	while (easy.firmware < history[era].since)
 		era++;
-	return era->types;
+	return history[era].types;
 }
 
 void lf_factory_settings(void)
