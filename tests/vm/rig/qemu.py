@@ -113,6 +113,9 @@ class Qemu:
                 return False
             return True
 
+        # Each of these is a turn of QEMU's main loop, which takes what is left in the socket.
+        for _ in range(3):
+            self.qmp("query-status")
         self.qmp("device_del", id=f"usb{port}")
         wait_until(removed, "QEMU to let go of the adapter")
 

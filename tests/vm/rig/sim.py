@@ -96,10 +96,16 @@ class Sim:
         """Returns at once; the guest notices in its own time."""
         assert self.plugged
         self.plugged = False
-        if self.line == "usb":
-            self.guest.qemu.unplug_usb(self._slot)
-        else:
+        if self.line != "usb":
             self.guest.qemu.connect(self._chardev, None)
+            return
+        # QEMU 7.2 crashes on a byte for an adapter that it is removing.
+        talking = self.process.status is None and self.get("mute") == "off"
+        if talking:
+            self.ctl("mute on")
+        self.guest.qemu.unplug_usb(self._slot)
+        if talking:
+            self.ctl("mute off")
 
     def ctl(self, *words: object) -> str:
         """Send a control command, and return what follows its "ok"."""
