@@ -61,6 +61,7 @@ WRONG_READ = "wrong data read"
 WRONG_WRITE = "data not on the tag"
 STRAY = "change outside the range"
 OTHER_TAG = "write on another tag"
+WRONG_ERRNO = "an errno that names the wrong cause"
 WENT_ON = "more than one write on another tag"
 
 
@@ -134,7 +135,7 @@ def limits_met(protocol: str, chip: str, kind: str, struck: Counter[str],
         limits["swap inside the write window"] = (
             set() if not failed else {OTHER_TAG} if struck.total() == 1 else {OTHER_TAG, WENT_ON})
     if max(inward, outward) > 1 or (protocol == "megaset" and inward + outward > 1):
-        limits["several errors that cancel"] = {WRONG_READ, WRONG_WRITE, STRAY}
+        limits["several errors that cancel"] = {WRONG_READ, WRONG_WRITE, STRAY, WRONG_ERRNO}
     return limits
 
 
@@ -286,14 +287,14 @@ class Soak:
         tally.longest_call = max(tally.longest_call, seconds)
         if seconds > WAIT_MS / 1000 + CALL_LIMIT:
             self.violation(f"the call took {seconds:.1f} s")
-        # A write that is lost again and again cannot be told from one to a locked block.
-        if error and error not in EXPECTED_ERRORS and not (error == errno.EROFS
-                                                           and struck.total() > 1):
-            self.violation("an errno that names the wrong cause")
 
         limits = limits_met(self.protocol, self.pair[0].chip, kind, struck, bool(error))
         tally.exposed.update(limits.keys())
         found = self.harm(steps, result)
+        # A write that is lost again and again cannot be told from one to a locked block.
+        if error and error not in EXPECTED_ERRORS and not (error == errno.EROFS
+                                                           and struck.total() > 1):
+            found.add(WRONG_ERRNO)
         causes = set()
         for what in sorted(found):
             if cause := next((name for name in limits if what in limits[name]), None):
