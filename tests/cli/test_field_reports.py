@@ -277,7 +277,7 @@ class Collisions(FieldReport):
 
     @each(priority=["low", "high"])
     def test_peer_sends_stx_for_ever(self, priority):
-        self.start_resting("rf300")
+        self.start_resting("rf300", priority="low" if priority == "high" else "high")
         self.reader.ctl(f"set link-priority={priority}")
         self.line.ctl("set stx-storm=20")
         self.assertRegex(self.reader.ctl("--json read 0 4", status=1).stderr,

@@ -161,7 +161,7 @@ class Reader(Rf300):
 
 class Link(Rf300):
     def test_settings(self):
-        self.start()
+        self.start(priority="low")
         settings = {"link-priority": "high", "link-ack-timeout": 400, "link-char-timeout": 100,
                     "link-block-wait": 700, "link-connect-attempts": 2, "link-send-attempts": 3}
         self.assertEqual([self.control(name) for name in settings], ["low", 300, 220, 500, 6, 6])
