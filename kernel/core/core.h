@@ -11,6 +11,8 @@
  * Locks, outermost first:
  *
  *   bus->config_lock  starting and stopping; never taken by the works
+ *   device->next_up   held while waiting for op_lock, so that its owner cannot take
+ *                     it again first
  *   device->op_lock   one call or one service step on a reader, from start to end
  *   port->turn        the line, for one exchange
  *   port->lock        all that received bytes can touch: link and driver state,
@@ -81,6 +83,7 @@ struct rfid_presence {
  * @dev: rfidN
  * @cdev: /dev/rfidN
  * @bus: its port's; see above
+ * @next_up: see above
  * @op_lock: see above
  * @changed: woken by each event and each sighting
  * @online: it has been set up, and answers
@@ -108,6 +111,7 @@ struct rfid_device {
 	struct device dev;
 	struct cdev cdev;
 	struct rfid_bus *bus;
+	struct mutex next_up;	/* see above */
 	struct mutex op_lock;	/* see above */
 	wait_queue_head_t changed;
 	bool online;

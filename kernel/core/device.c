@@ -94,6 +94,7 @@ static void rfid_device_release(struct device *dev)
 	struct rfid_device *rd = dev_rd(dev);
 
 	rfid_port_put(rd->reader.port);
+	mutex_destroy(&rd->next_up);
 	mutex_destroy(&rd->op_lock);
 	vfree(rd->ring);
 	kfree_sensitive(rd->reader.priv);
@@ -134,6 +135,7 @@ struct rfid_device *rfid_device_create(struct rfid_port *port, const struct rfid
 	rd->dev.class = &rfid_class;
 	rd->dev.parent = port->parent;
 	rd->dev.release = rfid_device_release;
+	mutex_init(&rd->next_up);
 	mutex_init(&rd->op_lock);
 	init_waitqueue_head(&rd->changed);
 	rfid_service_init(rd);

@@ -272,6 +272,18 @@ static void pass_turn(struct rfid_device *rd)
 	mutex_unlock(rfid_port_lock(rd));
 }
 
+/* Takes op_lock. On a slow line the next poll is due as one ends, and would overtake. */
+static int line_up(struct rfid_device *rd)
+{
+	int err = mutex_lock_interruptible(&rd->next_up);
+
+	if (err)
+		return err;
+	err = mutex_lock_interruptible(&rd->op_lock);
+	mutex_unlock(&rd->next_up);
+	return err;
+}
+
 static void service_work(struct work_struct *work)
 {
 	struct rfid_device *rd = container_of(work, struct rfid_device, service);
@@ -289,9 +301,9 @@ static void service_work(struct work_struct *work)
 		return;
 
 	/* A call can take long. The others go on meanwhile, and we come right after it. */
-	if (!mutex_trylock(&rd->op_lock)) {
+	if (mutex_is_locked(&rd->next_up) || !mutex_trylock(&rd->op_lock)) {
 		pass_turn(rd);
-		if (mutex_lock_interruptible(&rd->op_lock))
+		if (line_up(rd))
 			return;
 	}
 	if (!READ_ONCE(rd->reader.gone))
@@ -330,7 +342,7 @@ static int enter(struct rfid_device *rd, bool need_online, bool need_setup)
 	/* At once, and not behind an attempt to reach the reader. */
 	if (need_online && !READ_ONCE(rd->online))
 		return READ_ONCE(rd->reader.gone) ? -ENODEV : -ENOLINK;
-	if (mutex_lock_interruptible(&rd->op_lock))
+	if (line_up(rd))
 		return -ERESTARTSYS;
 
 	mutex_lock(rfid_port_lock(rd));

@@ -130,7 +130,7 @@ static void do_call(void)
 	struct rfid_segment steps[MAX_STEPS] = {};
 	char text[RFID_UID_TEXT_SIZE], *uid = word(), *op;
 	struct rfid_call call = {};
-	unsigned long long ns;
+	unsigned long long at, ns;
 	size_t count = 0;
 	int ret;
 
@@ -142,12 +142,12 @@ static void do_call(void)
 	while (count < MAX_STEPS && (op = strtok(NULL, "\n ")))
 		steps[count++] = parse_step(op);
 
-	ns = now();
+	at = now();
 	ret = perform(&call, steps, count);
-	ns = now() - ns;
+	ns = now() - at;
 
-	printf("{\"errno\": %d, \"ns\": %llu, \"done\": %u, \"uid\": \"%s\", ", -ret, ns, call.done,
-	       rfid_uid_text(&call.tag.uid, text));
+	printf("{\"errno\": %d, \"at\": %llu, \"ns\": %llu, ", -ret, at, ns);
+	printf("\"done\": %u, \"uid\": \"%s\", ", call.done, rfid_uid_text(&call.tag.uid, text));
 	printf("\"user\": [%u, %u], \"data\": \"", call.tag.user_offset, call.tag.user_size);
 	for (const struct rfid_segment *step = steps; step < steps + count; step++) {
 		for (size_t i = 0; step->op == RFID_SEGMENT_READ && i < step->range.length; i++) {

@@ -7,9 +7,10 @@ from .guest import Guest, Machine
 from .process import HostProcess, Process, Result, wait_until
 from .reader import Reader, attach
 from .sim import LINES, PROTOCOLS, Sim, SimError
+from .trace import TRAFFIC, TraceEvent, tracing
 
 __all__ = [
     "BUILD", "Guest", "GuestTest", "HostProcess", "KERNEL", "LINES", "Machine", "PROTOCOLS",
-    "Process", "RESULTS", "Reader", "Result", "SLOW", "Sim", "SimError", "TOP", "attach",
-    "commands_received", "each", "wait_until",
+    "Process", "RESULTS", "Reader", "Result", "SLOW", "Sim", "SimError", "TOP", "TRAFFIC",
+    "TraceEvent", "attach", "commands_received", "each", "tracing", "wait_until",
 ]
