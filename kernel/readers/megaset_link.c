@@ -65,6 +65,7 @@ static int transact(struct rfid_reader *reader, u32 address, const u8 *command, 
 		    unsigned int think_ms)
 {
 	size_t reply_len = megaset_reply_len(command, len) ?: MEGASET_MAX_REPLY;
+	bool unsure = reader->probing && reader->on_bus;
 	struct megaset *ms = reader->priv;
 	u8 request[MEGASET_MAX_REQUEST];
 	char what[6] = {};
@@ -77,12 +78,12 @@ static int transact(struct rfid_reader *reader, u32 address, const u8 *command, 
 	ms->reply_len = 0;
 	ms->damaged = false;
 
-	/* A scan waits for the whole reply only if its start comes. */
-	deadline = rfid_deadline(reader, len + (reader->scanning ? 1 : reply_len), think_ms);
-	rfid_port_write(reader->port, request, len, reader->scanning ? "GER" : what);
+	/* For a reader that may not be there, a bus waits only if the reply has begun. */
+	deadline = rfid_deadline(reader, len + (unsure ? 1 : reply_len), think_ms);
+	rfid_port_write(reader->port, request, len, what);
 	while (!ms->reply_len && !err)
 		err = rfid_port_wait(reader->port, deadline);
-	if (err == -ETIMEDOUT && reader->scanning && megaset_has_input(&ms->link)) {
+	if (err == -ETIMEDOUT && unsure && megaset_has_input(&ms->link)) {
 		deadline = rfid_deadline(reader, reply_len, MEGASET_PROBE_MS);
 		for (err = 0; !ms->reply_len && !err;)
 			err = rfid_port_wait(reader->port, deadline);
