@@ -4,5 +4,6 @@
 
 .PHONY: bench
 
-bench: guest ## the benchmark; T=PATTERN picks rows, LINE=uart|usb|pty the line for transfers
-	@$(RIG) tests/bench/bench.py $(if $(LINE),--line $(LINE)) $(foreach t,$(T),'$(t)')
+bench: guest ## the benchmark; T=PATTERN picks rows, CLOCK=real|counted one guest, LINE=uart|usb a line
+	@$(RIG) tests/bench/bench.py $(if $(LINE),--line $(LINE)) $(if $(CLOCK),--clock $(CLOCK)) \
+		$(foreach t,$(T),'$(t)')

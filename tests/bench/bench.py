@@ -4,8 +4,8 @@
 import argparse
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from pathlib import Path
 from typing import Callable, Iterator
 
 import cost
@@ -14,67 +14,74 @@ import transfers
 from common import HEADING, Row
 from rig import LINES, Guest, Machine
 
-Group = dict[str, Callable[[Guest], Iterator[Row]]]
+Groups = dict[str, Callable[[Guest], Iterator[Row]]]
+
+TAGS = (("megaset", "slix"), ("easyident-hf", "slix"), ("easyident-lf", "em4150"),
+        ("easyident-lf", "hitags-2048"))
 
 
-def stages(line: str) -> list[list[Group]]:
-    """The groups of a stage run side by side: they wait for slow lines nearly all the time."""
-    def rf300(baud: int) -> Group:
-        return {f"rf300-{baud}": partial(transfers.rf300, line=line, baud=baud)}
+class Counted(Machine):
+    """One CPU whose clock advances 8 ns with each instruction, however long QEMU takes for it."""
 
-    def tag(protocol: str, chip: str) -> Group:
-        return {f"tag-{protocol}-{chip}": partial(transfers.whole_tag, line=line,
-                                                  protocol=protocol, chip=chip)}
+    def qemu_arguments(self, directory: Path) -> list[str]:
+        return [*super().qemu_arguments(directory), "-smp", "1", "-icount", "shift=3,sleep=off"]
 
-    return [
-        [rf300(19200),
-         tag("easyident-lf", "em4150") | tag("easyident-lf", "hitags-2048")
-         | {"bus": partial(transfers.bus, line=line)}],
-        [rf300(115200) | rf300(57600) | tag("megaset", "slix") | tag("easyident-hf", "slix")],
-        [{"handshake": latency.handshake, "report": latency.report, "arrival": latency.arrival,
-          "idle": cost.idle, "footprint": cost.footprint, "listeners": cost.listeners,
-          "readers": cost.readers}],
-    ]
+
+def groups(clock: str, line: str) -> Groups:
+    """Only what stays inside the guest can be measured on the counted clock."""
+    inside: Groups = {f"rf300-{baud}": partial(transfers.rf300, line=line, baud=baud)
+                      for baud in (115200, 57600, 19200)}
+    for protocol, chip in TAGS:
+        inside[f"tag-{protocol}-{chip}"] = partial(transfers.whole_tag, line=line,
+                                                   protocol=protocol, chip=chip)
+    inside["bus"] = partial(transfers.bus, line=line)
+    if clock == "counted":
+        return inside if line == "pty" else {}
+    return inside | {"handshake": latency.handshake, "report": latency.report,
+                     "arrival": latency.arrival, "idle": cost.idle, "footprint": cost.footprint,
+                     "listeners": cost.listeners, "readers": cost.readers}
 
 
 def show(rows: Iterator[Row]) -> list[Row]:
     shown = []
     for row in rows:
-        print(f"{row}\n", end="", flush=True)
+        print(row, flush=True)
         shown.append(row)
     return shown
 
 
-def main() -> int:
+def measure(clock: str, line: str, chosen: Groups) -> None:
+    start = time.monotonic()
+    with Guest((Counted if clock == "counted" else Machine)(cmdline="")) as guest:
+        print(f"Linux {guest.read('/proc/sys/kernel/osrelease')} on the {clock} clock, "
+              f"transfers on a {line}\n\n{HEADING}")
+        if not all(row.met for row in show(transfers.pacing(guest, line))):
+            sys.exit("The simulator does not keep time, so no floor is real. Is the machine busy?")
+        verdicts = [row.met for rows in chosen.values() for row in show(rows(guest))
+                    if row.met is not None]
+    print(f"\n{sum(verdicts)} of {len(verdicts)} targets met, in {time.monotonic() - start:.0f} s\n")
+
+
+def main() -> None:
+    clocks = ["real", "counted"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--line", choices=LINES, default="pty", help="for transfers and the bus")
+    parser.add_argument("--clock", choices=clocks, help="both by default")
     parser.add_argument("patterns", nargs="*", help="parts of the names of rows")
     options = parser.parse_args()
-    names = [name for stage in stages(options.line) for group in stage for name in group]
+    names = list(groups(options.clock or "real", options.line))
+    if not names:
+        parser.error("the counted clock needs the simulator in the guest, on a pty")
     for pattern in options.patterns:
-        if not any(pattern in name for name in ["pacing", *names]):
-            parser.error(f"no row matches '{pattern}'; there are: pacing {' '.join(names)}")
+        if not any(pattern in name for name in names):
+            parser.error(f"no row matches '{pattern}'; there are: {' '.join(names)}")
 
-    def run(group: Group) -> list[Row]:
-        return [row for name, rows in group.items()
-                if any(pattern in name for pattern in options.patterns or [""])
-                for row in show(rows(guest))]
-
-    start = time.monotonic()
-    with Guest(Machine(cmdline="")) as guest:
-        print(f"Linux {guest.read('/proc/sys/kernel/osrelease')}, transfers on a {options.line}\n")
-        print(HEADING)
-        rows = show(transfers.pacing(guest, options.line))
-        if not all(row.met for row in rows):
-            print("The simulator does not keep time, so no floor is real. Is the machine busy?")
-            return 1
-        for stage in stages(options.line):
-            with ThreadPoolExecutor(len(stage)) as pool:
-                rows += [row for part in pool.map(run, stage) for row in part]
-    verdicts = [row.met for row in rows if row.met is not None]
-    print(f"\n{sum(verdicts)} of {len(verdicts)} targets met, in {time.monotonic() - start:.0f} s")
-    return not all(verdicts)
+    for clock in [options.clock] if options.clock else clocks:
+        chosen = {name: rows for name, rows in groups(clock, options.line).items()
+                  if any(pattern in name for pattern in options.patterns or [""])}
+        if chosen:
+            measure(clock, options.line, chosen)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

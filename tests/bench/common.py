@@ -2,9 +2,8 @@
 """What the rows of the benchmark share: readers, the two clients, and the form of a result."""
 
 import contextlib
-import threading
 from dataclasses import dataclass
-from statistics import median
+from statistics import median, quantiles
 from typing import Any, Iterator, Optional, Sequence
 
 import floor
@@ -12,9 +11,6 @@ from rig import Guest, Process, Reader, Sim, attach
 
 HEADING = ("| Row | Floor | Ours | Baseline | Ours / floor | Ours / baseline | Target | Met |\n"
            "|---|---|---|---|---|---|---|---|")
-
-# The rig knows a new reader by its being the only new one.
-_setting_up = threading.Lock()
 
 
 @dataclass
@@ -51,6 +47,10 @@ class Row:
         return f"| {' | '.join(cells)} |"
 
 
+def p99(samples: Sequence[float]) -> float:
+    return quantiles(samples, n=100)[-1]
+
+
 def ask(client: Process, command: str) -> Any:
     client.write(command + "\n")
     answer = client.json(timeout=120)
@@ -67,13 +67,11 @@ def simulator(guest: Guest, protocol: str, line: str, baud: int, **options: Any)
     else:
         air = vars(floor.AIR[protocol])
     times: dict[str, Any] = {f"air_{name}_us": round(t * 1e6) for name, t in air.items()}
-    with _setting_up:
-        sim = Sim(guest, protocol, line, baud=baud, **(times | options))
+    sim = Sim(guest, protocol, line, baud=baud, **(times | options))
     try:
         yield sim
     finally:
-        with _setting_up:
-            sim.close()
+        sim.close()
 
 
 @contextlib.contextmanager
@@ -87,13 +85,11 @@ def running(guest: Guest, command: str | Sequence[object]) -> Iterator[Process]:
 
 @contextlib.contextmanager
 def attached(sim: Sim) -> Iterator[list[Reader]]:
-    with _setting_up:
-        readers = attach(sim, timeout=60)
+    readers = attach(sim, timeout=60)
     try:
         yield readers
     finally:
-        with _setting_up:
-            readers[0].detach()
+        readers[0].detach()
 
 
 @contextlib.contextmanager

@@ -2,52 +2,57 @@
 """Rows of reaction time. Where the simulator's clock meets a client's, both are in the guest."""
 
 import contextlib
-from statistics import median, quantiles
-from typing import Iterator
+from functools import partial
+from statistics import median
+from typing import Callable, Iterator
 
+import causes
 import floor
-from common import Row, ask, attached, baseline, ours, running, simulator
+from common import Row, ask, attached, baseline, ours, p99, running, simulator
 from rig import Guest, Process, Sim
 
 HANDSHAKES, REPORTS, ARRIVALS = 1500, 60, 10
+BATCH = 25
 POLL_INTERVAL_MS = 50
 
 
-def _handshakes(sim: Sim, client: Process, command: str, hogs: int) -> tuple[list[float], int]:
-    """One STX for the reply to each small read. Returns the times in ms, and the timeouts."""
-    with contextlib.ExitStack() as stack:
-        for _ in range(hogs):
-            stack.enter_context(running(sim.guest, "while :; do :; done"))
+def _small_reads(client: Process, command: str) -> None:
+    client.write(f"{command}\n" * BATCH)
+    for _ in range(BATCH):
+        assert not client.json()["errno"]
+
+
+def _handshakes(clients: dict[Sim, Callable[[], None]]) -> list[list[float]]:
+    """In ms. The clients take turns, so that a slow spell of the machine meets both."""
+    def times(sim: Sim) -> list[float]:
+        return [int(ns) / 1e6 for ns in sim.ctl("latencies").split()]
+
+    for sim in clients:
         sim.ctl("clear")
-        while len(times := sim.ctl("latencies").split()) < HANDSHAKES:
-            client.write(f"{command}\n" * 25)
-            for _ in range(25):
-                assert not client.json()["errno"]
-    return ([int(ns) / 1e6 for ns in times],
-            int(sim.get("ack-timeouts")) + int(sim.get("char-timeouts")))
+    while len(times(behind := min(clients, key=lambda sim: len(times(sim))))) < HANDSHAKES:
+        clients[behind]()
+    return [times(sim) for sim in clients]
 
 
 def handshake(guest: Guest) -> Iterator[Row]:
-    """On a UART, so that the load does not slow the simulator."""
-    loads = {"idle": 0, "every CPU loaded": 2 * int(guest.run("nproc").stdout)}
-    with simulator(guest, "rf300", "uart", 115200, air_setup_us=2000) as sim:
-        uid = sim.place("rf300-8k")
-        # The baseline cannot repeat a block, so the reader waits for it however long it takes.
-        usual = sim.get("char-timeout")
-        sim.ctl("set char-timeout=10000")
-        with baseline(sim) as client:
-            plain = {name: _handshakes(sim, client, "read - 0 1", hogs)[0]
-                     for name, hogs in loads.items()}
-        sim.ctl(f"set char-timeout={usual}")
-        with ours(sim) as client:
-            ask(client, f"call {uid} 0 20000")
-            for name, hogs in loads.items():
-                times, timeouts = _handshakes(sim, client, f"call {uid} 0 1000 read 0 1", hogs)
-                p99, plain_p99 = (quantiles(each, n=100)[-1] for each in (times, plain[name]))
-                yield Row(f"STX to DLE, {name}: median", "ms", None, times, plain[name])
-                yield Row(f"STX to DLE, {name}: 99th percentile; {timeouts} timeouts", "ms", None,
-                          [p99], [plain_p99], "1 x baseline, no timeout",
-                          p99 <= plain_p99 and not timeouts)
+    """One STX for each reply to small reads. On a UART, so that no load slows the simulator."""
+    line = partial(simulator, guest, "rf300", "uart", 115200, air_setup_us=2000, tag="rf300-8k")
+    # The baseline cannot repeat a block, so its reader waits for it however long it takes.
+    with line() as sim, ours(sim) as client, line(char_timeout=10000) as plain_sim, \
+            baseline(plain_sim) as plain_client, contextlib.ExitStack() as load:
+        ask(client, "call - 0 20000")
+        reads = partial(_small_reads, client, "call - 0 1000 read 0 1")
+        for name, hogs in ("idle", 0), ("every CPU loaded", 2 * int(guest.run("nproc").stdout)):
+            for _ in range(hogs):
+                load.enter_context(running(guest, "while :; do :; done"))
+            times, plain = _handshakes({
+                sim: reads, plain_sim: partial(_small_reads, plain_client, "read - 0 1")})
+            timeouts = int(sim.get("ack-timeouts")) + int(sim.get("char-timeouts"))
+            yield Row(f"STX to DLE, {name}: median", "ms", None, times, plain)
+            yield Row(f"STX to DLE, {name}: 99th percentile; {timeouts} timeouts", "ms", None,
+                      [p99(times)], [p99(plain)], "1 x baseline, no timeout",
+                      p99(times) <= p99(plain) and not timeouts)
+            yield from causes.handshake(guest, partial(_handshakes, {sim: reads}))
 
 
 def _report_delays(sim: Sim, *arguments: object) -> list[float]:

@@ -2,17 +2,23 @@
 """Rows that the line and the air bound: the check of the pacing, transfers, and a bus."""
 
 import random
-import time
+from functools import partial
 from statistics import median
-from typing import Iterator
+from typing import Any, Callable, Iterator
 
+import causes
 import floor
 from common import Row, ask, attached, baseline, ours, simulator
-from rig import Guest, Process, Sim
+from rig import TRAFFIC, Guest, Process, Sim, tracing
 
 SAMPLES = 3
+# A short transfer depends on how much of a poll it has to wait for.
+POLLED_SAMPLES = 7
 NO_VERIFY = 2
 BUS_READERS, BUS_BAUD = 32, 19200
+
+# Makes a row of the work, its offset and data, our samples and the baseline's.
+Judge = Callable[[str, int, bytes, list[float], float], Row]
 
 
 def pacing(guest: Guest, line: str) -> Iterator[Row]:
@@ -40,8 +46,8 @@ def pacing(guest: Guest, line: str) -> Iterator[Row]:
 
 
 def _transfer(sim: Sim, client: Process, prefix: str, uid: str, work: str, offset: int,
-              data: bytes) -> float:
-    """The time counts only if the bytes are right."""
+              data: bytes) -> Any:
+    """The client's answer, which counts only if the bytes are right."""
     if work == "read":
         sim.poke(uid, offset, data)
         answer = ask(client, f"{prefix} {offset} {len(data)}")
@@ -50,55 +56,64 @@ def _transfer(sim: Sim, client: Process, prefix: str, uid: str, work: str, offse
         sim.poke(uid, offset, bytes(byte ^ 0xff for byte in data))
         answer = ask(client, f"{prefix} {offset} {data.hex()}")
         assert sim.peek(uid, offset, len(data)) == data, f"{client.command} wrote wrong data"
-    return float(answer["ns"] / 1e9)
+    return answer
 
 
-def _both_ways(guest: Guest, line: str, protocol: str, baud: int, chip: str,
-               works: tuple[str, ...]) -> Iterator[tuple[str, int, bytes, list[float], float]]:
+def _both_ways(guest: Guest, line: str, protocol: str, baud: int, chip: str, works: tuple[str, ...],
+               count: int, judge: Judge) -> Iterator[Row]:
     """All of a tag's user memory. The baseline, slow and steady, runs once."""
-    with simulator(guest, protocol, line, baud) as sim, ours(sim) as client:
+    with simulator(guest, protocol, line, baud) as sim, ours(sim) as client, \
+            simulator(guest, protocol, line, baud) as plain_sim, baseline(plain_sim) as plain:
         uid = sim.place(chip)
         offset, size = ask(client, f"call {uid} 0 20000")["user"]
         data = random.Random(1).randbytes(size)
-        samples = {}
         for work in works:
+            plain_uid = plain_sim.place(chip)
+            answer = _transfer(plain_sim, plain, f"{work} {chip.removeprefix('em').split('-')[0]}",
+                               plain_uid, work, offset, data)
+            plain_sim.remove()
+
             flags = NO_VERIFY if work == "write" and protocol != "rf300" else 0
-            prefix = f"call {uid} {flags} 1000 {work.split('-')[-1]}"
-            samples[work] = [_transfer(sim, client, prefix, uid, work, offset, data)
-                             for _ in range(SAMPLES)]
-    with simulator(guest, protocol, line, baud) as sim, baseline(sim) as client:
-        uid = sim.place(chip)
-        for work in works:
-            prefix = f"{work} {'4150' if chip == 'em4150' else 'hitags'}"
-            yield (work, offset, data, samples[work],
-                   _transfer(sim, client, prefix, uid, work, offset, data))
+            call = partial(_transfer, sim, client, f"call {uid} {flags} 1000 {work.split('-')[-1]}",
+                           uid, work, offset, data)
+            row = judge(work, offset, data, [call()["ns"] / 1e9 for _ in range(count)],
+                        answer["ns"] / 1e9)
+            yield row
+            if not row.met:
+                yield from causes.transfer(guest, row, call)
 
 
 def rf300(guest: Guest, line: str, baud: int) -> Iterator[Row]:
-    for work, _, data, samples, plain in _both_ways(guest, line, "rf300", baud, "rf300-32k",
-                                                    ("read", "write")):
+    def judge(work: str, _: int, data: bytes, samples: list[float], plain: float) -> Row:
         least = floor.rf300(work, data, baud)
         target, met = "1.05 x floor", median(samples) <= 1.05 * least
         if baud == 115200:
             target, met = f"{target}, 0.5 x baseline", met and median(samples) <= plain / 2
-        yield Row(f"RF300 {work}, 32 KB at {baud}", "s", least, samples, [plain], target, met)
+        return Row(f"RF300 {work}, 32 KB at {baud}", "s", least, samples, [plain], target, met)
+
+    return _both_ways(guest, line, "rf300", baud, "rf300-32k", ("read", "write"), SAMPLES, judge)
 
 
 def whole_tag(guest: Guest, line: str, protocol: str, chip: str) -> Iterator[Row]:
-    for work, offset, data, samples, plain in _both_ways(guest, line, protocol, 9600, chip,
-                                                         ("read", "write", "verified-write")):
+    def judge(work: str, offset: int, data: bytes, samples: list[float], plain: float) -> Row:
         blocks = range(offset // floor.BLOCK, (offset + len(data)) // floor.BLOCK)
         least = floor.whole_tag(protocol, chip, work, blocks, 9600)
         what = {"write": "write, no read-back", "verified-write": "write"}.get(work, work)
-        yield Row(f"{protocol} {what}, {len(data)} bytes of {chip}", "s", least, samples, [plain],
-                  "1.10 x floor", median(samples) <= 1.10 * least)
+        return Row(f"{protocol} {what}, {len(data)} bytes of {chip}", "s", least, samples, [plain],
+                   "1.10 x floor", median(samples) <= 1.10 * least)
+
+    return _both_ways(guest, line, protocol, 9600, chip, ("read", "write", "verified-write"),
+                      SAMPLES if protocol == "easyident-lf" else POLLED_SAMPLES, judge)
 
 
-def _round(sim: Sim, alive: int, seconds: float) -> float:
-    """The mean time between two polls of a live reader. A dead one counts nothing."""
-    first, start = int(sim.ctl("count ISO:01")), time.monotonic()
-    time.sleep(seconds)
-    return alive / (int(sim.ctl("count ISO:01")) - first) * (time.monotonic() - start)
+def _rounds(guest: Guest, seconds: int) -> list[tuple[float, bool]]:
+    """How long each round of polls took, and whether a dead reader was tried in it."""
+    with tracing(guest, TRAFFIC, keep="dir=tx") as sent:
+        guest.run(["sleep", seconds], timeout=seconds + 30)
+    first = next(event.text for event in sent if event.sends("ISO01"))
+    starts = [event.at for event in sent if event.text == first]
+    return [(end - start, any(start < event.at < end and event.sends("GER") for event in sent))
+            for start, end in zip(starts, starts[1:])]
 
 
 def bus(guest: Guest, line: str) -> Iterator[Row]:
@@ -110,11 +125,11 @@ def bus(guest: Guest, line: str) -> Iterator[Row]:
             plain_dead = ask(client, f"round {BUS_READERS}")["ns"] / 1e9
             sim.ctl("@17 mute off")
         with attached(sim) as readers:
-            whole = [_round(sim, BUS_READERS, 2.5) for _ in range(SAMPLES)]
+            whole = [took for took, _ in _rounds(guest, 8)]
             sim.ctl("@17 power off")
             readers[16].wait_state("offline")
-            dead = [_round(sim, BUS_READERS - 1, 3.5) for _ in range(SAMPLES)]
+            dead = [took for took, tried in _rounds(guest, 16) if tried]
     yield Row(f"bus: a round of {BUS_READERS} at {BUS_BAUD}", "s", BUS_READERS * one, whole,
               [plain], "1.10 x floor", median(whole) <= 1.10 * BUS_READERS * one)
-    yield Row("bus: the same, one of them dead", "s", (BUS_READERS - 1) * one, dead, [plain_dead],
-              "1.10 x the row above", max(dead) <= 1.10 * median(whole))
+    yield Row("bus: a round in which a dead one is tried, over the row above", "s", median(whole),
+              dead, [plain_dead], "1.10 x floor", median(dead) <= 1.10 * median(whole))

@@ -297,8 +297,11 @@ static void do_transfer(const char *protocol, enum access access)
 	const char *type = word();
 	size_t at = atoi(word());
 	size_t end = at + (access == READ ? (size_t)atoi(word()) : unhex(word(), memory + at));
-	unsigned long long start = now();
+	unsigned long long start;
 
+	/* Reports have piled up since the last command. */
+	tcflush(tty, TCIFLUSH);
+	start = now();
 	if (!strcmp(protocol, "rf300"))
 		rf300_transfer(access, at, end);
 	else if (!strcmp(protocol, "megaset"))
@@ -346,7 +349,7 @@ static void do_drain(void)
 {
 	unsigned long long start;
 
-	get();
+	get_within(-1);
 	start = now();
 	for (int left = atoi(word()) - 1; left > 0; left--)
 		get();
