@@ -285,6 +285,16 @@ static int run_chain_checked(struct rfid_task *task, struct rfid_span *span)
 	return err;
 }
 
+/* A read whose reply is lost is done again, so no write to its bytes may be on the way. */
+static bool overwrites_read(const struct rfid_span *first, const struct rfid_span *span)
+{
+	for (; span->op != RFID_SEGMENT_READ && first < span; first++)
+		if (first->op == RFID_SEGMENT_READ && first->offset < span->offset + span->length &&
+		    span->offset < first->offset + first->length)
+			return true;
+	return false;
+}
+
 /* Does the spans of @task in order. */
 int rfid_transfer(struct rfid_task *task, void *unused)
 {
@@ -306,7 +316,7 @@ int rfid_transfer(struct rfid_task *task, void *unused)
 		} else if (checked) {
 			err = run_chain_checked(task, span);
 		} else {
-			while (next < end && can_chain(task, next))
+			while (next < end && can_chain(task, next) && !overwrites_read(span, next))
 				next++;
 			err = run_chain(task, span, next - span);
 		}

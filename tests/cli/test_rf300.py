@@ -275,6 +275,18 @@ class Memory(Rf300):
         self.assertTrue(all(function[0] == "4" for function in chain[:-1]), chain)
         self.assert_by_the_manual()
 
+    def test_batch_reads_what_was_there_before_its_write(self):
+        self.start()
+        self.place()
+        for step in "write 9 0000", "write 7 0000", "fill 00 0 20":
+            self.line.poke(self.uid, 8, b"\xca\xfe")
+            self.line.ctl("clear")
+            self.line.ctl("before 1 READ fault drop-reply")
+            result = self.reader.json("batch read 8 2", *step.split())
+            self.assertEqual((result["reads"][0]["data"], self.line.pairs("fault")["drop-reply"]),
+                             ("CAFE", "1"))
+            self.assertIn(0, self.line.peek(self.uid, 8, 2))
+
     @each(buffer=[1, 4])
     def test_small_chain_buffer(self, buffer):
         self.start(chain_buffer=buffer)
