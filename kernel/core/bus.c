@@ -77,22 +77,35 @@ void rfid_bus_pass_turn(struct rfid_device *rd)
 	}
 }
 
-/* The manual wants a reader to be alone on the line when its address changes. */
-bool rfid_bus_may_readdress(struct rfid_device *rd, u32 address)
+/* From a driver: is this the address of another reader on the bus? */
+bool rfid_address_taken(struct rfid_reader *reader, u32 address)
 {
-	struct rfid_bus *bus = rd->bus;
-	struct rfid_device *other;
-	bool alone = true;
+	struct rfid_bus *bus = reader_device(reader)->bus;
+	const struct rfid_reader *other;
+	bool taken = false;
 	unsigned int i;
 
 	mutex_lock(&bus->port->lock);
 	for (i = 0; i < bus->count; i++) {
-		other = bus->devices[i];
-		if (other != rd && (other->online || other->reader.address == address))
-			alone = false;
+		other = &bus->devices[i]->reader;
+		taken |= other != reader && other->address == address;
 	}
 	mutex_unlock(&bus->port->lock);
-	return alone;
+	return taken;
+}
+
+/* The manual wants a reader to be alone on the line when its address changes. */
+bool rfid_bus_may_readdress(struct rfid_device *rd, u32 address)
+{
+	struct rfid_bus *bus = rd->bus;
+	bool alone = true;
+	unsigned int i;
+
+	mutex_lock(&bus->port->lock);
+	for (i = 0; i < bus->count; i++)
+		alone &= bus->devices[i] == rd || !bus->devices[i]->online;
+	mutex_unlock(&bus->port->lock);
+	return alone && !rfid_address_taken(&rd->reader, address);
 }
 
 static bool is_bus(const struct rfid_port_config *config)
@@ -249,7 +262,6 @@ static bool try_cursor(struct rfid_bus *bus)
 	u32 baud = driver->speeds[at->speed];
 	u32 address = RFID_NO_ADDRESS;
 	struct rfid_device *rd;
-	unsigned int i;
 	bool found;
 
 	if (!driver_fits(driver, config) || (config->baud && config->baud != baud) ||
@@ -262,12 +274,9 @@ static bool try_cursor(struct rfid_bus *bus)
 	if (!rd)
 		return true;
 	rd->reader.scanning = scan;
-	found = !driver->probe(&rd->reader);
-	rd->reader.scanning = false;
-
 	/* In a scan, a slow reader may answer when the next address is being asked. */
-	for (i = 0; i < bus->count; i++)
-		found &= bus->devices[i]->reader.address != rd->reader.address;
+	found = !driver->probe(&rd->reader) && !rfid_address_taken(&rd->reader, rd->reader.address);
+	rd->reader.scanning = false;
 
 	if (found && !config->num_addresses) {
 		add(bus, rd, true);

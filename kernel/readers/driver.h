@@ -322,4 +322,7 @@ void rfid_poll_soon(struct rfid_reader *reader);
 void rfid_setup_again(struct rfid_reader *reader, unsigned int delay_ms);
 void rfid_restarted(struct rfid_reader *reader);
 
+/* Without that lock */
+bool rfid_address_taken(struct rfid_reader *reader, u32 address);
+
 #endif

@@ -182,6 +182,8 @@ static int megaset_probe(struct rfid_reader *reader)
 	if (err && reader->on_bus && !reader->scanning && ms->old_address != reader->address) {
 		swap(reader->address, ms->old_address);
 		err = megaset_identify(reader, &id);
+		if (!err && rfid_address_taken(reader, reader->address))
+			err = -ENXIO;
 		if (err)
 			swap(reader->address, ms->old_address);
 	}

@@ -111,6 +111,21 @@ class Bus(Station):
         self.reader.ctl("set address=3")
         self.assertEqual(self.line.ctl("@3 get address"), "3")
 
+    def test_old_address_that_another_reader_has_taken(self):
+        first, second = self.attach_bus(self.simulate(address="1,2"))
+        self.line.ctl("@2 power off")
+        second.wait_state("offline")
+        first.ctl("set address=7")
+        self.line.ctl("@7 power off")
+        first.wait_state("offline")
+        self.line.ctl("@2 power on")
+        second.wait_state("online")
+        second.ctl("set address=1")
+
+        self.line.ctl("clear")
+        wait_until(lambda: self.count("GER") >= 2, "the first reader to be sought there twice")
+        self.assertEqual((first.sysfs("state"), first.sysfs("address")), ("offline", "7"))
+
     def test_scan(self):
         self.simulate(address="0,7,998", baud=19200)
         found = self.guest.run(["rfidctl", "--json", "attach", self.line.tty, "--scan",
