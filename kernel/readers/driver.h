@@ -38,7 +38,7 @@ struct rfid_driver;
  * @address: on its line; %RFID_NO_ADDRESS until a reader alone has told it
  * @on_bus: others may share the line
  * @scanning: probe() may take any reader that answers, and should be quick
- * @next_baud: a rate that the reader will take at its next restart, or 0
+ * @next_baud: a rate that the reader may take at its next restart, or 0
  * @version: its firmware or variant, for &rfid_control.since
  * @uid_only_types: a bit for each tag type that it reports, but cannot access
  * @pushes: the reader reports tags unasked, so poll() is only supervision

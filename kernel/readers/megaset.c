@@ -149,7 +149,8 @@ static int set_baud(struct rfid_reader *reader, const struct rfid_control *contr
 	struct megaset_identity id;
 	int err;
 
-	reader->next_baud = baud;
+	if (baud != old)
+		reader->next_baud = baud;
 	err = megaset_command(reader, command, 4);
 	if (err)
 		return err;
@@ -162,6 +163,8 @@ static int set_baud(struct rfid_reader *reader, const struct rfid_control *contr
 		reader->listener.line.baud = baud;
 		if (megaset_identify(reader, &id) && megaset_identify(reader, &id))
 			reader->listener.line.baud = old;
+		else if (baud != old)
+			reader->next_baud = old;	/* unless its settings are saved */
 	}
 	reader->probing = false;
 	return 0;

@@ -101,6 +101,13 @@ class Controller(Megaset):
         wait_until(lambda: self.reader.ctl("get input1", status=None).status == 0, "an answer")
         self.assertEqual((self.control("baud"), self.figure("baud")), (19200, 19200))
 
+    def test_rate_that_was_not_saved(self):
+        self.start(baud_change="reply", store="par")
+        self.reader.ctl("set baud=19200")
+        self.assertEqual(self.control("baud"), 19200)
+        self.lose_and_regain()
+        self.assertEqual((self.control("baud"), self.figure("baud")), (9600, 9600))
+
     @each(speed=["garbage", "silence"])
     def test_unknown_rate_and_address_are_found(self, speed):
         self.reader = self.attach(self.simulate(baud=19200, address=731, wrong_speed=speed),
