@@ -332,8 +332,11 @@ int rfid_control_set(struct rfid_device *rd, u32 id, s64 value)
 	old = exchange(rd, id, value);
 	if (control->set)
 		err = control->set(&rd->reader, control);
-	if (err)
+	if (err) {
+		/* The reader may have done it, and only its reply have been lost. */
 		exchange(rd, id, old);
+		rfid_doubt_setup(&rd->reader);
+	}
 	WRITE_ONCE(rd->changing, false);
 	if (!err) {
 		__set_bit(id, rd->chosen);

@@ -34,6 +34,7 @@ static int ioctl_reset(struct rfid_device *rd, fmode_t mode, void *arg)
 
 	if (err)
 		return err;
+	rfid_doubt_setup(&rd->reader);
 	err = rd->reader.driver->reset(&rd->reader) ?: rfid_setup(rd);
 	rfid_leave(rd);
 	return err;

@@ -88,6 +88,14 @@ void rfid_setup_again(struct rfid_reader *reader, unsigned int delay_ms)
 		rfid_service_schedule(rd);
 }
 
+/* The same at once, for those who do not hold the port's lock. */
+void rfid_doubt_setup(struct rfid_reader *reader)
+{
+	mutex_lock(&reader->port->lock);
+	rfid_setup_again(reader, 0);
+	mutex_unlock(&reader->port->lock);
+}
+
 /* From a driver: the reader has restarted. It goes offline, and is set up afresh. */
 void rfid_restarted(struct rfid_reader *reader)
 {

@@ -323,6 +323,7 @@ void rfid_setup_again(struct rfid_reader *reader, unsigned int delay_ms);
 void rfid_restarted(struct rfid_reader *reader);
 
 /* Without that lock */
+void rfid_doubt_setup(struct rfid_reader *reader);
 bool rfid_address_taken(struct rfid_reader *reader, u32 address);
 
 #endif

@@ -317,7 +317,6 @@ static int lf_poll_words(struct rfid_reader *reader, u32 length)
 		/* The old range holds again, and some types may already report the new one. */
 		mutex_lock(&reader->port->lock);
 		memset(lf->polled_words, 0, sizeof(lf->polled_words));
-		rfid_setup_again(reader, 0);
 		mutex_unlock(&reader->port->lock);
 	}
 	return err;
@@ -408,9 +407,7 @@ static int set_baud(struct rfid_reader *reader, const struct rfid_control *contr
 	if (err || reader->next_baud == reader->listener.line.baud)
 		return err;
 
-	mutex_lock(&reader->port->lock);
-	rfid_setup_again(reader, 0);
-	mutex_unlock(&reader->port->lock);
+	rfid_doubt_setup(reader);
 	return lf_reset(reader);
 }
 

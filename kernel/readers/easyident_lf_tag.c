@@ -307,11 +307,8 @@ static void lf_close(struct rfid_reader *reader, struct rfid_job *job)
 
 	lf->no_dump = false;
 	lf->have_protection = false;
-	if (easyident_lf_logout(reader) || lf->unlocked) {
-		mutex_lock(&reader->port->lock);
-		rfid_setup_again(reader, 0);
-		mutex_unlock(&reader->port->lock);
-	}
+	if (easyident_lf_logout(reader) || lf->unlocked)
+		rfid_doubt_setup(reader);
 }
 
 static int lf_describe(struct rfid_reader *reader, struct rfid_job *job)

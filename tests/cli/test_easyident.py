@@ -31,6 +31,17 @@ class Both(Station):
                 self.assertEqual(self.control("signal"), value)
         self.assert_by_the_manual()
 
+    @each(protocol=BOTH)
+    def test_failed_set_is_undone(self, protocol):
+        self.start(protocol)
+        self.line.ctl("clear")
+        # Each attempt is carried out, and the sum of its reply is wrong.
+        for attempt in range(1, 6):
+            self.line.ctl(f"before {attempt} rf fault repeat-out skip=5")
+        self.fails("EBADMSG", "set rf=off")
+        self.settles("rf", "on")
+        self.assertEqual(self.control("rf"), "on")
+
     @each(protocol=BOTH, bad_sum=["nak", "silent"])
     def test_other_forms_of_reply(self, protocol, bad_sum):
         self.simulate(protocol, ack_form="short", reply_case="upper", bad_sum=bad_sum,

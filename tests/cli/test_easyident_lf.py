@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Every command of the easyident LF manual, its five tag types and its firmware versions."""
 
+from signal import SIGINT
+
 from rig import each, wait_until
 from station import Station
 
@@ -39,6 +41,15 @@ class Reader(Lf):
         self.reader.wait_tag(None)
         self.lose_and_regain()
         self.assertEqual((self.line.get("led"), self.figure("flash-writes")), ("blue", 1))
+
+    def test_interrupted_reset_restores_the_settings(self):
+        self.start()
+        self.reader.ctl("set led-color=red")
+        boots = self.figure("boots")
+        reset = self.reader.spawn("reset")
+        wait_until(lambda: self.figure("boots") > boots, "the restart")
+        reset.stop(SIGINT)
+        self.settles("led", "red")
 
     def test_baud_reset_and_defaults(self):
         self.start()
