@@ -145,6 +145,9 @@ static int lf_read(struct rfid_reader *reader, struct rfid_job *job, u32 offset,
 
 	if (job->tag.type == RFID_TAG_EM4150)
 		return em4150_read(reader, word, buf);
+	/* No event carries a password. */
+	if (job->automatic && hitag_secrecy(word))
+		return -EOPNOTSUPP;
 	return easyident_read_word(reader, hitag_secrecy(word), word, buf);
 }
 
@@ -165,6 +168,8 @@ static bool lf_can_chain(struct rfid_reader *reader, const struct rfid_job *job,
 {
 	struct easyident_lf *lf = reader->priv;
 
+	if (job->automatic && span->offset < HITAG_FIRST_USER * EASYIDENT_WORD)
+		return false;
 	return job->tag.type == RFID_TAG_HITAGS && span->op == RFID_SEGMENT_READ && !lf->no_dump &&
 	       job->tag.size > EASYIDENT_WORD &&
 	       span->length - span->done > job->tag.size * 2 / 3;

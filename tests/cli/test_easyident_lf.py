@@ -42,6 +42,14 @@ class Reader(Lf):
         self.lose_and_regain()
         self.assertEqual((self.line.get("led"), self.figure("flash-writes")), ("blue", 1))
 
+    @each(chip=["hitag2", "hitags-256"])
+    def test_auto_read_carries_no_key(self, chip):
+        self.start()
+        self.reader.ctl("set auto-read-offset=0 auto-read-length=32")
+        events = self.watch()
+        event = events.expect("arrived", self.line.place(chip))
+        self.assertEqual((event.get("data"), event["error"]), (None, "EOPNOTSUPP"))
+
     def test_interrupted_reset_restores_the_settings(self):
         self.start()
         self.reader.ctl("set led-color=red")
