@@ -110,7 +110,10 @@ static void add_area(struct rfid_tag *tag, u32 offset, u32 size, u32 block_size,
 
 static void lay_out_iso(struct rfid_tag *tag, const struct rfid_driver *driver)
 {
-	u32 counter = rfid_tag_quirks(tag) & RFID_CHIP_COUNTER ? tag->block_size : 0;
+	const struct iso_chip *chip = iso_chip(tag);
+	/* A reader that shows less than the whole chip has left the counter out already. */
+	u32 counter = chip && chip->quirks & RFID_CHIP_COUNTER &&
+		      tag->size >= chip->blocks * chip->block_size ? tag->block_size : 0;
 	/* A frame that holds half a block would read wrong data without a word. */
 	u32 denied = driver->block_size && driver->block_size != tag->block_size ? RW : 0;
 

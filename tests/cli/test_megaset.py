@@ -306,6 +306,13 @@ class Tags(Megaset):
         self.assertEqual(self.shown(field), "0D")
         self.assert_by_the_manual()
 
+    def test_counter_is_no_user_memory(self):
+        self.start()
+        for blocks in 80, 79:
+            self.place(f"slix2 blocks={blocks}")
+            tag = self.reader.json("tag")
+            self.assertEqual((tag["size"], tag["user_size"]), (4 * blocks, 316))
+
     def test_states(self):
         self.start()
         self.place()

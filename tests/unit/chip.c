@@ -38,9 +38,6 @@ TEST(iso_chips)
 		EXPECT_STREQ(chips[i][1], iso(chips[i][0], 0).maker ?: "?");
 		EXPECT_STREQ(chips[i][2], iso(chips[i][0], 0).name ?: "?");
 	}
-	EXPECT_EQ(4U, iso("E0040108", 320).counter_bytes);
-	EXPECT_EQ(0U, iso("E0040108", 316).counter_bytes);
-	EXPECT_EQ(0U, iso("E0040150", 112).counter_bytes);
 }
 
 TEST(chips_by_size)

@@ -30,24 +30,20 @@ static const struct iso_chip {
 	uint32_t bits;
 	uint32_t mask;
 	const char *name;
-	unsigned int counter_bytes;
 } iso_chips[] = {
-	{ 0x022000, 0xfffc00, "LRI2K", 0 },
-	{ 0x040100, 0xffff18, "ICODE SLI", 0 },
-	{ 0x040110, 0xffff18, "ICODE SLIX", 0 },
-	{ 0x040108, 0xffff18, "ICODE SLIX2", 4 },
-	{ 0x040200, 0xffff00, "ICODE SLI-S", 0 },
-	{ 0x040300, 0xffff00, "ICODE SLI-L", 0 },
-	{ 0x050000, 0xffff00, "my-d 10P", 0 },
-	{ 0x070000, 0xffe000, "Tag-it HF-I Plus", 0 },
-	{ 0x078000, 0xfffe00, "Tag-it HF-I Plus", 0 },
-	{ 0x07c000, 0xfffe00, "Tag-it HF-I Standard", 0 },
-	{ 0x07c400, 0xfffe00, "Tag-it HF-I Pro", 0 },
-	{ 0x080100, 0xffff00, "MB89R118", 0 },
+	{ 0x022000, 0xfffc00, "LRI2K" },
+	{ 0x040100, 0xffff18, "ICODE SLI" },
+	{ 0x040110, 0xffff18, "ICODE SLIX" },
+	{ 0x040108, 0xffff18, "ICODE SLIX2" },
+	{ 0x040200, 0xffff00, "ICODE SLI-S" },
+	{ 0x040300, 0xffff00, "ICODE SLI-L" },
+	{ 0x050000, 0xffff00, "my-d 10P" },
+	{ 0x070000, 0xffe000, "Tag-it HF-I Plus" },
+	{ 0x078000, 0xfffe00, "Tag-it HF-I Plus" },
+	{ 0x07c000, 0xfffe00, "Tag-it HF-I Standard" },
+	{ 0x07c400, 0xfffe00, "Tag-it HF-I Pro" },
+	{ 0x080100, 0xffff00, "MB89R118" },
 };
-
-/* With its counter. A reader that shows less has left the counter out already. */
-#define SLIX2_SIZE	320
 
 /* Other tags go by type and size. The first match counts. */
 static const struct sized_chip {
@@ -71,7 +67,7 @@ static const struct sized_chip {
 	{ TAGFILE_HITAGS, 0, SIZE_MAX, "NXP", "Hitag S" },
 };
 
-static struct chip_info identify_iso(const uint8_t *uid, size_t size)
+static struct chip_info identify_iso(const uint8_t *uid)
 {
 	uint32_t bits = uid[1] << 16 | uid[2] << 8 | uid[3];
 	struct chip_info info = {};
@@ -84,8 +80,6 @@ static struct chip_info identify_iso(const uint8_t *uid, size_t size)
 		if ((bits & chip->mask) != chip->bits)
 			continue;
 		info.name = chip->name;
-		if (!size || size >= SLIX2_SIZE)
-			info.counter_bytes = chip->counter_bytes;
 		break;
 	}
 	return info;
@@ -97,7 +91,7 @@ struct chip_info chip_identify(enum tagfile_type type, const uint8_t *uid, size_
 	const struct sized_chip *chip;
 
 	if (type == TAGFILE_ISO15693 && uid_len == ISO15693_UID_LEN && uid[0] == ISO15693_UID_MARK)
-		return identify_iso(uid, size);
+		return identify_iso(uid);
 
 	for (chip = sized_chips; chip < sized_chips + ARRAY_SIZE(sized_chips); chip++)
 		if (chip->type == type && size >= chip->min_size && size <= chip->max_size)

@@ -11,12 +11,10 @@
  * struct chip_info - the names of a chip, as static strings
  * @maker: such as "NXP", or NULL if unknown
  * @name: such as "ICODE SLIX2", or NULL if unknown
- * @counter_bytes: bytes at the end of memory that are a counter, not storage
  */
 struct chip_info {
 	const char *maker;
 	const char *name;
-	unsigned int counter_bytes;
 };
 
 /**

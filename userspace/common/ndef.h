@@ -152,7 +152,7 @@ int ndef_locate(const uint8_t *memory, size_t size, struct ndef_layout *layout,
 /**
  * struct ndef_target - the tag that a message is to be written to
  * @memory: its present content, from address 0
- * @size: length of @memory, less the counter_bytes of chip_identify()
+ * @size: length of @memory, as far as it is user memory
  * @block_size: bytes that the tag writes at once, at most NDEF_MAX_BLOCK_SIZE
  * @locked: for each block, whether it is locked; NULL if not known
  * @cc_flags: NDEF_CC_* for the capability container, if one has to be written

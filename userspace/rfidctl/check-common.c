@@ -120,8 +120,7 @@ static int read_tag(struct check *check, uint32_t offset, void *data, uint32_t l
 static enum verdict test_read(struct check *check)
 {
 	const struct rfid_tag *tag = &check->tag;
-	uint32_t end = storage_end(tag, tag->user_offset + tag->user_size);
-	uint32_t size = MIN(end - tag->user_offset, sizeof(check->memory));
+	uint32_t size = MIN(tag->user_size, sizeof(check->memory));
 	uint8_t again[sizeof(check->memory)];
 	uint64_t start = now_ns(), took;
 	int ret;

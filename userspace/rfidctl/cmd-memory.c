@@ -41,8 +41,6 @@ static enum status open_range(struct cli *cli, unsigned int flags, uint32_t *off
 		return status;
 	*offset = tag->user_offset;
 	*length = tag->user_size;
-	if (flags & RFID_OPEN_WRITE)
-		*length = storage_end(tag, *offset + *length) - *offset;
 	if (!*length)
 		return fail(ERANGE, "this %s tag has no user memory; 'rfidctl tag' shows its UID",
 			    rfid_tag_type_name(tag->type));

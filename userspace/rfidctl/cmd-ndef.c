@@ -21,7 +21,7 @@ static enum status read_memory(struct cli *cli, unsigned int flags, uint8_t **me
 	if (tag->type != RFID_TAG_ISO15693)
 		return fail(EMEDIUMTYPE, "NDEF needs an ISO 15693 tag, and this one is %s",
 			    rfid_tag_type_name(tag->type));
-	*size = storage_end(tag, tag->size);
+	*size = tag->user_size;
 	*memory = must(malloc(*size + 1));
 	ret = *size ? transfer(cli, RFID_SEGMENT_READ, 0, *memory, *size) : -EOPNOTSUPP;
 	if (flags & RFID_OPEN_WRITE)

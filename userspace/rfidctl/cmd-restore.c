@@ -81,8 +81,7 @@ static void find_targets(struct restore *job)
 		if (!from || (area->flags & (RFID_AREA_USER | RFID_AREA_ALIAS)) != RFID_AREA_USER)
 			continue;
 		target->offset = area->offset;
-		target->size = MIN(storage_end(tag, area->offset + area->size),
-				   from->address + from->size) - area->offset;
+		target->size = MIN(area->size, from->address + from->size - area->offset);
 		target->unit = area->block_size > 1 ? area->block_size : BLOCKLESS_UNIT;
 		target->from = from;
 		target->old = must(calloc(3, target->size));

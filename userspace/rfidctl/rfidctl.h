@@ -187,7 +187,6 @@ int bind_tag(struct cli *cli);
 enum status open_tag(struct cli *cli, unsigned int flags);
 enum tagfile_type file_type(uint32_t tag_type);
 struct chip_info identify_chip(const struct rfid_tag *tag);
-uint32_t storage_end(const struct rfid_tag *tag, uint32_t end);
 int read_locks(struct cli *cli, uint32_t offset, uint8_t *states, uint32_t length);
 
 /* transfer.c */

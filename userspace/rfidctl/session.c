@@ -109,14 +109,6 @@ struct chip_info identify_chip(const struct rfid_tag *tag)
 	return chip_identify(file_type(tag->type), tag->uid.bytes, tag->uid.len, tag->size);
 }
 
-/* Keeps a range that ends at @end clear of a counter, which a write would advance. */
-uint32_t storage_end(const struct rfid_tag *tag, uint32_t end)
-{
-	uint32_t counter = identify_chip(tag).counter_bytes;
-
-	return end == tag->size && end >= counter ? end - counter : end;
-}
-
 /* Like rfid_get_locks(), but what the reader or tag cannot tell is unknown and no error. */
 int read_locks(struct cli *cli, uint32_t offset, uint8_t *states, uint32_t length)
 {
