@@ -214,6 +214,7 @@ static int adopt_continuous(struct rfid_reader *reader)
 	err = megaset_command(reader, command, sizeof(command));
 	if (err)
 		return err;
+	ms->adopted = true;
 	reader->values[RFID_CTRL_CONTINUOUS] = 1;
 	reader->values[RFID_CTRL_CONTINUOUS_BUZZER] = page[1] & 1;
 	reader->values[RFID_CTRL_CONTINUOUS_RELAY] = page[2] & 1;
@@ -289,6 +290,15 @@ static int megaset_poll(struct rfid_reader *reader)
 	return err;
 }
 
+/* Left in continuous mode, the reader would go on switching its relay for any tag. */
+static void megaset_shutdown(struct rfid_reader *reader)
+{
+	struct megaset *ms = reader->priv;
+
+	if (!ms->adopted)
+		megaset_pause(reader);
+}
+
 static int megaset_save(struct rfid_reader *reader)
 {
 	return megaset_command(reader, "PAR", 3);
@@ -359,6 +369,7 @@ const struct rfid_driver rfid_megaset = {
 	.setup		= megaset_setup,
 	.poll		= megaset_poll,
 	.raw		= megaset_raw,
+	.shutdown	= megaset_shutdown,
 	.save_settings	= megaset_save,
 	.beep		= megaset_beep,
 	.read_eeprom	= megaset_read_eeprom,

@@ -15,6 +15,7 @@
  * @damaged: the UART has flagged a byte since the request
  * @in_step: no reply to an earlier request can still come
  * @known: it has been set up before, so its settings are no news
+ * @adopted: it came with continuous mode on
  * @continuous: the reader is in its continuous mode now
  * @outputs: its main status, as last seen
  * @status_due: when to see next whether it has restarted
@@ -28,6 +29,7 @@ struct megaset {
 	bool damaged;
 	bool in_step;
 	bool known;
+	bool adopted;
 	bool continuous;
 	u8 outputs;
 	u64 status_due;

@@ -177,6 +177,16 @@ class Radio(Megaset):
 
 
 class Continuous(Megaset):
+    def test_detach_leaves_the_mode_as_it_was_found(self):
+        self.start()
+        self.reader.ctl("set continuous-relay=on continuous=on")
+        self.reader.detach()
+        self.assertEqual(self.line.get("continuous"), "off")
+
+        self.line.ctl("set continuous=on")
+        self.attach(self.line).detach()
+        self.assertEqual(self.line.get("continuous"), "on")
+
     @each(form=["inventory", "uid", "text"])
     def test_any_report_format(self, form):
         self.start(continuous_format=form, report_period=30)
