@@ -155,9 +155,9 @@ int rfid_lock_field(struct rfid_task *task, void *arg)
 		err = tag_ops(task)->lock_field(&task->rd->reader, &task->job, field->id);
 		if (err == -EROFS)
 			return 0;
-		if (accepted)
+		if (accepted && (!err || err == -EIO))
 			return -ENODATA;
-		accepted = !err;
+		accepted |= !err;
 		err = err ? rfid_task_recover(task, err) : 0;
 		if (err)
 			return err;

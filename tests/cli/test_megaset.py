@@ -310,6 +310,8 @@ class Tags(Megaset):
 
         self.assert_guarded(field, "lock")
         self.assertEqual(self.shown(field + "-locked"), "off")
+        # The reply that is lost is that to the second lock, which proves the first.
+        self.line.ctl("before 2", {"afi": "ISO:28", "dsfid": "ISO:2A"}[field], "fault drop-reply")
         self.reader.ctl(field, "lock", *self.confirmed())
         self.assertEqual(self.shown(field + "-locked"), "on")
         self.fails("EROFS", field, "3e")
