@@ -8,6 +8,7 @@
 
 /* Time for a configuration to come, before a port is searched without one. */
 #define RFID_SEARCH_GRACE_MS	250
+/* Between two rounds of the search, so that an empty port is not always busy. */
 #define RFID_SEARCH_PAUSE_MS	500
 
 /* Where the search is. The last member counts fastest. */
@@ -113,11 +114,14 @@ static bool is_bus(const struct rfid_port_config *config)
 	return config->num_addresses || config->flags & RFID_PORT_SCAN;
 }
 
+static bool name_fits(const struct rfid_driver *driver, const struct rfid_port_config *config)
+{
+	return !config->protocol[0] || !strcmp(config->protocol, driver->name);
+}
+
 static bool driver_fits(const struct rfid_driver *driver, const struct rfid_port_config *config)
 {
-	if (config->protocol[0] && strcmp(config->protocol, driver->name))
-		return false;
-	return driver->addresses || !is_bus(config);
+	return name_fits(driver, config) && (driver->addresses || !is_bus(config));
 }
 
 static int check_config(const struct rfid_port_config *config)
@@ -140,7 +144,7 @@ static int check_config(const struct rfid_port_config *config)
 	}
 
 	for (i = 0; (driver = rfid_driver_at(i)); i++) {
-		if (config->protocol[0] && strcmp(config->protocol, driver->name))
+		if (!name_fits(driver, config))
 			continue;
 		if (is_bus(config) && highest >= driver->addresses)
 			err = err == -EDOM ? err : -EADDRNOTAVAIL;
@@ -409,13 +413,16 @@ static void bus_detach(struct rfid_port *port)
 	kfree(bus);
 }
 
-static const char *bus_protocol(const void *match)
+static const char *bus_declare(const void *match, struct rfid_port_config *config)
 {
-	return ((const struct rfid_driver *)match)->name;
+	const struct rfid_driver *driver = match;
+
+	strscpy(config->protocol, driver->name, sizeof(config->protocol));
+	return driver->address_property;
 }
 
 const struct rfid_port_client rfid_bus_client = {
-	.protocol	= bus_protocol,
+	.declare	= bus_declare,
 	.attach		= bus_attach,
 	.start		= bus_start,
 	.stop		= bus_stop,

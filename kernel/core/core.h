@@ -5,8 +5,8 @@
  * Ownership. A back end owns its port, and the port its bus. The bus owns a
  * reference to each device on it, and so does each open file. A device holds a
  * reference to the port, which therefore stays valid, although dead, for as long
- * as any file is open. The bus does not: device->bus may be used only by the
- * service work, or under op_lock while the device is not gone.
+ * as any file is open. The bus does not: device->bus may be used only by the bus
+ * itself, by the service work, or under op_lock while the device is not gone.
  *
  * Locks, outermost first:
  *
@@ -21,8 +21,9 @@
  * All of them sleep. The only atomic contexts are two hrtimers and the back end's
  * write wake-up, and these just queue work.
  *
- * Removal sets reader.gone and wakes everybody, then takes op_lock once. Whoever
- * gets op_lock after that sees the flag, and touches neither line nor bus.
+ * Removal sets reader.gone and wakes everybody, then takes op_lock once to shut
+ * the reader down. Whoever gets it after that sees the flag, and touches neither
+ * line nor bus.
  */
 #ifndef RFID_CORE_H
 #define RFID_CORE_H

@@ -37,7 +37,6 @@ bool rfid_event_fetch(struct rfid_device *rd, u64 seq, struct rfid_event *event)
 
 	lockdep_assert_held(rfid_port_lock(rd));
 
-	seq = seq ?: 1;
 	if (seq > rd->seq)
 		return false;
 	back = min_t(u64, rd->seq - seq + 1, RFID_RING_EVENTS);

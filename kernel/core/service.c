@@ -8,9 +8,9 @@
 
 /* The pause between attempts to reach an offline reader doubles from the first. */
 #define RFID_RETRY_FIRST_MS	100U
-#define RFID_RETRY_ALONE_MS	400U
+#define RFID_DOUBLINGS_ALONE	2U
 /* On a bus each attempt takes time from the others. */
-#define RFID_RETRY_BUS_MS	3200U
+#define RFID_DOUBLINGS_BUS	5U
 
 /* When a reader that reports tags by itself needs a look from us. */
 static u64 next_supervision(struct rfid_device *rd)
@@ -210,8 +210,8 @@ static void recover(struct rfid_device *rd)
 	else
 		err = rfid_bring_online(rd);
 
-	pause_ms = min(RFID_RETRY_FIRST_MS << min(rd->retries, 5U),
-		       reader->on_bus ? RFID_RETRY_BUS_MS : RFID_RETRY_ALONE_MS);
+	pause_ms = RFID_RETRY_FIRST_MS << min(rd->retries, reader->on_bus ? RFID_DOUBLINGS_BUS :
+									    RFID_DOUBLINGS_ALONE);
 	mutex_lock(rfid_port_lock(rd));
 	rd->retries += !!err;
 	rd->retry_due = ktime_get_ns() + (u64)pause_ms * NSEC_PER_MSEC;
@@ -280,7 +280,10 @@ static void pass_turn(struct rfid_device *rd)
 	mutex_unlock(rfid_port_lock(rd));
 }
 
-/* Takes op_lock. On a slow line the next poll is due as one ends, and would overtake. */
+/*
+ * Takes op_lock, in turn: on a slow line the next poll is due as one ends. The service
+ * work gets no signals, but may wait longer than the hung-task detector allows.
+ */
 static int line_up(struct rfid_device *rd)
 {
 	int err = mutex_lock_interruptible(&rd->next_up);

@@ -20,6 +20,8 @@
 #define ISO_MAX_BLOCKS		256
 #define ISO_UID_LEN		8
 
+#define EM4150_PASSWORD_LEN	4
+
 static bool tag_absent(int err)
 {
 	return err == -ENOMEDIUM || err == -ESTALE;
@@ -173,7 +175,9 @@ static int refuse(struct rfid_task *task, u32 type)
 	if ((task->count && task->rd->reader.uid_only_types & BIT(type)) ||
 	    (task->job.password.len && type != RFID_TAG_EM4150))
 		return -EOPNOTSUPP;
-	return task->job.password.len && task->job.password.len != 4 ? -EKEYREJECTED : 0;
+	if (task->job.password.len && task->job.password.len != EM4150_PASSWORD_LEN)
+		return -EKEYREJECTED;
+	return 0;
 }
 
 static int open_tag(struct rfid_task *task, const struct rfid_identity *tag, bool sure)

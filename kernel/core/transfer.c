@@ -7,7 +7,7 @@
 /* Readings of one block, in search of two that agree. */
 #define RFID_READINGS		5
 
-/* A chain is checked in pieces, so that one error does not cost all of it. */
+/* A chain is checked in pieces of eight full telegrams, so that one error costs little. */
 #define RFID_VERIFY_PIECE	1984
 
 static struct rfid_reader *task_reader(struct rfid_task *task)

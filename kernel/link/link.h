@@ -17,6 +17,9 @@
 #include "compat.h"
 #endif
 
+/* The first byte of every ISO 15693 UID. */
+#define ISO_UID_MARK	0xe0
+
 /* What a link has made of some received bytes. */
 enum link_unit {
 	LINK_REPLY,

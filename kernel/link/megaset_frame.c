@@ -249,7 +249,7 @@ const u8 *megaset_decode_inventory(const u8 *frame)
 	const u8 *answer = frame + MEGASET_HEAD + 4;
 	const u8 *uid = answer + 3;
 
-	if (frame[MEGASET_INVENTORY_LEN - 2] || (answer[0] & 1) || uid[0] != 0xe0)
+	if (frame[MEGASET_INVENTORY_LEN - 2] || (answer[0] & 1) || uid[0] != ISO_UID_MARK)
 		return NULL;
 	return uid;
 }

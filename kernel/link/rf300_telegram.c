@@ -118,7 +118,7 @@ static int decode_iso(const u8 *p, struct rf300_tag *tag)
 	int i;
 
 	/* The manual does not give the order of the UID, but E0 shows it. */
-	if (tag->uid[0] != 0xe0 && tag->uid[RF300_UID_LEN - 1] == 0xe0)
+	if (tag->uid[0] != ISO_UID_MARK && tag->uid[RF300_UID_LEN - 1] == ISO_UID_MARK)
 		for (i = 0; i < RF300_UID_LEN / 2; i++)
 			swap(tag->uid[i], tag->uid[RF300_UID_LEN - 1 - i]);
 
@@ -127,8 +127,8 @@ static int decode_iso(const u8 *p, struct rf300_tag *tag)
 	tag->locks = p[4];
 	/* The field is said to end at 15, so larger blocks show only in the count. */
 	tag->block_size = p[5] ?: tag->size / (p[6] ?: 256);
-	if (!tag->size || tag->size > 0x2000 || !tag->block_size || tag->block_size > 32 ||
-	    tag->size % tag->block_size)
+	if (!tag->size || tag->size > RF300_MAX_ISO_SIZE || !tag->block_size ||
+	    tag->block_size > RF300_MAX_ISO_BLOCK || tag->size % tag->block_size)
 		return -EOPNOTSUPP;
 	return 0;
 }

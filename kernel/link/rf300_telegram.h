@@ -8,6 +8,8 @@
 #define RF300_MAX_TELEGRAM	254
 #define RF300_MAX_DATA		248
 #define RF300_UID_LEN		8
+#define RF300_MAX_ISO_SIZE	0x2000
+#define RF300_MAX_ISO_BLOCK	32
 
 enum rf300_command {
 	RF300_RESET		= 0x00,

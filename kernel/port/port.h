@@ -75,7 +75,8 @@ enum rfid_start {
 
 /**
  * struct rfid_port_client - what a back end may ask of the owner of its ports
- * @protocol: the name that goes with the data of a firmware match
+ * @declare: set the protocol from the data of a firmware match. Returns the name of
+ *	the property that lists bus addresses, or NULL.
  * @attach: a port has come
  * @start: find or create readers, in place of those there are
  * @stop: remove them, and leave them clean if the line still works
@@ -84,7 +85,7 @@ enum rfid_start {
  * @detach: the port is going; implies @stop
  */
 struct rfid_port_client {
-	const char *(*protocol)(const void *match);
+	const char *(*declare)(const void *match, struct rfid_port_config *config);
 	int (*attach)(struct rfid_port *port);
 	int (*start)(struct rfid_port *port, const struct rfid_port_config *config,
 		     enum rfid_start when);

@@ -10,8 +10,6 @@
 #include "compat.h"
 #include "port.h"
 
-#define SERDEV_ADDRESSES	"megaset,addresses"
-
 struct rfid_serdev {
 	struct rfid_port *port;
 	struct regulator *vcc;
@@ -84,21 +82,22 @@ static int serdev_power(struct rfid_serdev *rs, bool on)
 static int serdev_read_config(struct device *dev, struct rfid_port_config *config)
 {
 	const void *match = device_get_match_data(dev);
+	const char *addresses;
 	int count;
 
 	if (!match)
 		return -ENODEV;
-	strscpy(config->protocol, serdev_client->protocol(match), sizeof(config->protocol));
+	addresses = serdev_client->declare(match, config);
 	device_property_read_u32(dev, "current-speed", &config->baud);
 
-	if (!device_property_present(dev, SERDEV_ADDRESSES))
+	if (!addresses || !device_property_present(dev, addresses))
 		return 0;
-	count = device_property_count_u32(dev, SERDEV_ADDRESSES);
+	count = device_property_count_u32(dev, addresses);
 	if (count <= 0 || count > RFID_MAX_BUS_READERS)
-		return dev_err_probe(dev, -EINVAL, SERDEV_ADDRESSES " needs 1 to %d entries\n",
+		return dev_err_probe(dev, -EINVAL, "%s needs 1 to %d entries\n", addresses,
 				     RFID_MAX_BUS_READERS);
 	config->num_addresses = count;
-	return device_property_read_u32_array(dev, SERDEV_ADDRESSES, config->addresses, count);
+	return device_property_read_u32_array(dev, addresses, config->addresses, count);
 }
 
 static int serdev_probe(struct serdev_device *serdev)

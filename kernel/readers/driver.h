@@ -2,9 +2,9 @@
 /*
  * What a reader driver provides, and what it may use.
  *
- * A driver is straight-line code: send, wait for the reply, decode. Range checks,
- * read-modify-write, verification, retries of tag access, debouncing and guards
- * are in the core. The operations of one reader never run at the same time.
+ * A driver is straight-line code: send, wait for the reply, decode. For tags, range
+ * checks, read-modify-write, verification, retries, debouncing and guards are in
+ * the core. The operations of one reader never run at the same time.
  */
 #ifndef RFID_DRIVER_H
 #define RFID_DRIVER_H
@@ -211,8 +211,10 @@ enum rfid_driver_flag {
  * @likely_speeds: how many of them are tried before other families' unlikely ones
  * @odd_parity: else none
  * @addresses: how many a bus has, from 0; 0 without a bus
+ * @address_property: lists them in a device tree
  * @block_size: the only one that its frames can hold; 0 for any
- * @patience: requests in a row without an answer, after which it is offline
+ * @patience: requests in a row without an answer, after which it is offline.
+ *	With a second for noticing, they have to fit into 3 s.
  * @priv_size: of &rfid_reader.priv
  * @controls: its own, ending in id 0; they replace the core's of the same id
  * @tag: access to tags
@@ -239,6 +241,7 @@ struct rfid_driver {
 	unsigned int likely_speeds;
 	bool odd_parity;
 	u32 addresses;
+	const char *address_property;
 	u32 block_size;
 	unsigned int patience;
 	size_t priv_size;

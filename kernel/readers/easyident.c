@@ -14,6 +14,9 @@
 #define EASYIDENT_RAW_MS	2500
 #define EASYIDENT_RAW_LEN	1024
 
+/* For one short beep and its pause, during which the reader may not answer. */
+#define EASYIDENT_BEEP_MS	200
+
 #define EASYIDENT_NAK_TRIES	3
 /* A command that the line has damaged gets the same nak as one that the reader lacks. */
 #define EASYIDENT_BAD_COMMAND	6
@@ -255,7 +258,9 @@ int easyident_beep(struct rfid_reader *reader, const struct rfid_beep *beep)
 {
 	u32 arg = beep->count ?: max(beep->duration_ms, RFID_MAX_BEEPS + 1U);
 	char command[16];
-	struct easyident_request request = { command, .busy_ms = beep->count * 200 + arg };
+	struct easyident_request request = {
+		command, .busy_ms = beep->count * EASYIDENT_BEEP_MS + arg
+	};
 
 	snprintf(command, sizeof(command), "beep,%u", arg);
 	return easyident_exchange(reader, &request);

@@ -19,7 +19,8 @@ static int hf_inventory(struct rfid_reader *reader, u8 *uid)
 	err = easyident_command(reader, EASYIDENT_TAG, "inv");
 	if (err)
 		return err == -EIO ? -ENOMEDIUM : err;
-	if (easyident_decode_bytes(easyident_args(reader), uid, HF_UID_LEN) || uid[0] != 0xe0)
+	if (easyident_decode_bytes(easyident_args(reader), uid, HF_UID_LEN) ||
+	    uid[0] != ISO_UID_MARK)
 		return -ENOMEDIUM;
 
 	mutex_lock(&reader->port->lock);

@@ -11,6 +11,9 @@
 #define LF_SINCE_HITAG1		0x0311
 #define LF_SINCE_BAUDRATE	0x0313
 #define LF_SINCE_HITAGS_ACCESS	0x0314
+#define LF_SINCE_POLLM_HITAGS	0x0314
+#define LF_SINCE_POLLM_HITAG1	0x0315
+#define LF_SINCE_POLLM_EM4150	0x0318
 #define LF_SINCE_LRC		0x0318
 #define LF_SINCE_EM_AGAIN	0x0319
 #define LF_SINCE_HITAG2		0x0321
@@ -22,7 +25,10 @@
 #define LF_MAX_POLLED_WORDS	8
 
 #define LF_MODE_LEN		400
+
+/* The manual gives no time for a restart. Every third try is at the old rate. */
 #define LF_RESTART_MS		300
+#define LF_RESTART_TRIES	6
 
 /*
  * The types that can have words polled with their reports. A tag that lacks one of
@@ -34,10 +40,10 @@ static const struct lf_pollm {
 	u16 since;
 	u8 first, last;
 } lf_pollm[] = {
-	{ RFID_TAG_EM4150, 0x0318, 3, 31 },
-	{ RFID_TAG_HITAG1, 0x0315, 16, 63 },
+	{ RFID_TAG_EM4150, LF_SINCE_POLLM_EM4150, 3, 31 },
+	{ RFID_TAG_HITAG1, LF_SINCE_POLLM_HITAG1, 16, 63 },
 	{ RFID_TAG_HITAG2, LF_SINCE_HITAG2 },
-	{ RFID_TAG_HITAGS, 0x0314 },
+	{ RFID_TAG_HITAGS, LF_SINCE_POLLM_HITAGS },
 };
 
 /* The settings that "get" has not, from the lines that "mode" prints. */
@@ -388,7 +394,7 @@ static int lf_reset(struct rfid_reader *reader)
 		return err;
 
 	reader->probing = true;
-	for (tries = 0; tries < 6; tries++) {
+	for (tries = 0; tries < LF_RESTART_TRIES; tries++) {
 		reader->listener.line.baud = tries % 3 == 2 ? old : reader->next_baud ?: old;
 		err = rfid_pause(reader, LF_RESTART_MS) ?: lf_probe(reader);
 		if (!rfid_transient(err))

@@ -7,6 +7,9 @@
 #define EM4150_CONTROL		2
 #define EM4150_WORDS		34
 
+/* A wrong password and an air error get the same nak. */
+#define EM4150_LOGIN_TRIES	3
+
 /* The bytes of the protection word. */
 enum { LAST_NO_WRITE, FIRST_NO_WRITE, LAST_NO_READ, FIRST_NO_READ };
 
@@ -104,7 +107,7 @@ static int em4150_set_password(struct rfid_reader *reader, struct rfid_job *job,
 	int tries, err = -EIO;
 
 	easyident_command(reader, EASYIDENT_ONCE | EASYIDENT_SECRET, "wp,%4phN", buf);
-	for (tries = 0; tries < 2 && err == -EIO; tries++)
+	for (tries = 0; tries < EM4150_LOGIN_TRIES && err == -EIO; tries++)
 		err = em4150_login(reader, buf);
 	if (!err)
 		memcpy(job->password.bytes, buf, EASYIDENT_WORD);
@@ -228,7 +231,7 @@ static int em4150_open(struct rfid_reader *reader, struct rfid_job *job)
 	if (err || !job->password.len)
 		return err;
 
-	for (tries = 0; tries < 3; tries++) {
+	for (tries = 0; tries < EM4150_LOGIN_TRIES; tries++) {
 		int refused = em4150_login(reader, job->password.bytes);
 
 		err = refused && refused != -EIO ? refused : lf_confirm(reader, job);

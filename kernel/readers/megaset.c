@@ -22,6 +22,7 @@
 #define MEGASET_STATUS_NS	(2 * NSEC_PER_SEC)
 
 #define MEGASET_BEEP_MS		100
+#define MEGASET_SWITCH_TRIES	3
 
 /* Returns the main status, and the auxiliary one above it. */
 static int read_status(struct rfid_reader *reader)
@@ -54,7 +55,7 @@ static int switch_output(struct rfid_reader *reader, u32 id, u32 value)
 	len = snprintf(command, sizeof(command), "%s%c", outputs[i].command, '0' + value);
 
 	/* One flipped bit turns "off" into "on", so the status has to agree. */
-	for (tries = 0; tries < 3; tries++) {
+	for (tries = 0; tries < MEGASET_SWITCH_TRIES; tries++) {
 		err = megaset_command(reader, command, len);
 		if (err)
 			return err;
@@ -357,8 +358,9 @@ const struct rfid_driver rfid_megaset = {
 	.speeds		= megaset_speeds,
 	.likely_speeds	= 1,
 	.addresses	= MEGASET_ANY_ADDRESS,
+	.address_property = "megaset,addresses",
 	.block_size	= MEGASET_BLOCK,
-	.patience	= 4,
+	.patience	= 4,	/* one second */
 	.priv_size	= sizeof(struct megaset),
 	.controls	= megaset_controls,
 	.tag		= &megaset_tag_ops,

@@ -46,6 +46,7 @@ void megaset_init(struct rfid_reader *reader);
 void megaset_receive(struct rfid_listener *listener, const u8 *buf, size_t len,
 		     enum rfid_rx_flag flag);
 void megaset_expire(struct rfid_listener *listener);
+void megaset_sight(struct rfid_reader *reader, const u8 *frame);
 int megaset_identify(struct rfid_reader *reader, struct megaset_identity *id);
 int megaset_exchange(struct rfid_reader *reader, const void *command, size_t len, bool once);
 int megaset_command(struct rfid_reader *reader, const void *command, size_t len);

@@ -6,7 +6,10 @@
 #define MEGASET_THINK_MS	200
 /* An absent reader costs the whole bus this long, at each attempt to reach it. */
 #define MEGASET_PROBE_MS	100
+/* A scan has a thousand addresses to try, and takes a late reply from any. */
 #define MEGASET_SCAN_MS		30
+/* A USB adapter may hold back the end of a report for 16 ms. */
+#define MEGASET_REPORT_MS	20
 
 struct megaset_request {
 	const u8 *command;
@@ -14,16 +17,25 @@ struct megaset_request {
 	bool raw;
 };
 
+/* Passes on the tag of an inventory, if it shows one. With the port's lock. */
+void megaset_sight(struct rfid_reader *reader, const u8 *frame)
+{
+	struct rfid_sighting sighting = {
+		.type = RFID_TAG_ISO15693,
+		.uid = megaset_decode_inventory(frame),
+		.uid_len = MEGASET_UID_LEN,
+		.weak = true,
+	};
+
+	if (sighting.uid)
+		rfid_tag_seen(reader, &sighting);
+}
+
 static void megaset_received(struct megaset_link *link, enum link_unit unit, const u8 *buf,
 			     size_t len)
 {
 	struct megaset *ms = container_of(link, struct megaset, link);
 	struct rfid_reader *reader = ms->reader;
-	struct rfid_sighting sighting = {
-		.type = RFID_TAG_ISO15693,
-		.uid_len = MEGASET_UID_LEN,
-		.weak = true,
-	};
 
 	rfid_heard(reader, unit, buf, len, NULL);
 	if (unit == LINK_REPLY) {
@@ -31,9 +43,7 @@ static void megaset_received(struct megaset_link *link, enum link_unit unit, con
 		ms->reply_len = len;
 		rfid_port_wake(reader->port);
 	} else if (unit == LINK_REPORT && ms->continuous) {
-		sighting.uid = megaset_decode_inventory(buf);
-		if (sighting.uid)
-			rfid_tag_seen(reader, &sighting);
+		megaset_sight(reader, buf);
 	}
 }
 
@@ -49,7 +59,8 @@ void megaset_receive(struct rfid_listener *listener, const u8 *buf, size_t len,
 
 	/* The form of a report is not documented, so any unasked bytes are a hint. */
 	if (ms->continuous && megaset_has_leftovers(&ms->link))
-		rfid_port_set_timer(reader->port, rfid_deadline(reader, MEGASET_INVENTORY_LEN, 20));
+		rfid_port_set_timer(reader->port,
+				    rfid_deadline(reader, MEGASET_INVENTORY_LEN, MEGASET_REPORT_MS));
 }
 
 void megaset_expire(struct rfid_listener *listener)

@@ -106,11 +106,6 @@ int megaset_inventory(struct rfid_reader *reader)
 	struct megaset *ms = reader->priv;
 	u8 command[MEGASET_MAX_COMMAND];
 	u8 *p = begin(reader, command, ISO_INVENTORY, afi ? CFG_AFI : 0);
-	struct rfid_sighting sighting = {
-		.type = RFID_TAG_ISO15693,
-		.uid_len = MEGASET_UID_LEN,
-		.weak = true,
-	};
 	int err;
 
 	*p++ = afi;
@@ -119,12 +114,9 @@ int megaset_inventory(struct rfid_reader *reader)
 	if (err)
 		return err;
 
-	sighting.uid = megaset_decode_inventory(ms->reply);
-	if (sighting.uid) {
-		mutex_lock(&reader->port->lock);
-		rfid_tag_seen(reader, &sighting);
-		mutex_unlock(&reader->port->lock);
-	}
+	mutex_lock(&reader->port->lock);
+	megaset_sight(reader, ms->reply);
+	mutex_unlock(&reader->port->lock);
 	return 0;
 }
 

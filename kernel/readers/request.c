@@ -5,6 +5,7 @@
 
 #include "driver.h"
 
+/* More than any driver's patience, so that silence within one request loses the reader. */
 #define RFID_LINE_TRIES		5
 
 /* A line that has carried nothing but garbage for this long is as good as cut. */

@@ -97,7 +97,7 @@ static int look(struct rfid_reader *reader, void *unused)
 
 	while (rf->repeating && rf->tags == 1 && !rf->identified && !rf->dirty && !err)
 		err = rfid_port_wait(reader->port, deadline);
-	err = rf->dirty ? rf300_reset(rf, false) : 0;
+	err = rf300_reset_if_dirty(rf);
 	if (err)
 		return err;
 

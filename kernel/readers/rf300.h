@@ -93,6 +93,7 @@ int rf300_identified(struct rf300 *rf, const struct rf300_telegram *reply, const
 
 /* rf300_state.c; likewise */
 int rf300_reset(struct rf300 *rf, bool clear_error_led);
+int rf300_reset_if_dirty(struct rf300 *rf);
 int rf300_switch_antenna(struct rf300 *rf);
 int rf300_repeat(struct rf300 *rf, bool on);
 int rf300_make_idle(struct rf300 *rf);

@@ -8,6 +8,7 @@
 #define RF300_QUIET_MS		500
 /* A reader whose STX we have missed ignores ours, and tries again at our NAK. */
 #define RF300_GRACE_MS		150
+/* A search should not spend the full timers on a port that has no RF300. */
 #define RF300_PROBE_ATTEMPTS	2
 #define RF300_PROBE_ACK_MS	100
 

@@ -70,6 +70,11 @@ int rf300_reset(struct rf300 *rf, bool clear_error_led)
 	return values[RFID_CTRL_RF] ? 0 : rf300_switch_antenna(rf);
 }
 
+int rf300_reset_if_dirty(struct rf300 *rf)
+{
+	return rf->dirty ? rf300_reset(rf, false) : 0;
+}
+
 int rf300_repeat(struct rf300 *rf, bool on)
 {
 	const u8 mode = on ? REPEAT_ON : REPEAT_OFF;
@@ -91,9 +96,7 @@ int rf300_make_idle(struct rf300 *rf)
 
 	if (rf->repeating && !rf->dirty)
 		err = rf300_repeat(rf, false);
-	if (err == -ETIMEDOUT)
-		return err;
-	return rf->dirty ? rf300_reset(rf, false) : 0;
+	return err == -ETIMEDOUT ? err : rf300_reset_if_dirty(rf);
 }
 
 u8 rf300_status_mode(struct rf300 *rf)
@@ -147,9 +150,7 @@ int rf300_identify(struct rf300 *rf)
 
 static int cancel(struct rfid_reader *reader, void *unused)
 {
-	struct rf300 *rf = reader->priv;
-
-	return rf->dirty ? rf300_reset(rf, false) : 0;
+	return rf300_reset_if_dirty(reader->priv);
 }
 
 /* A request, after which nothing is left to land on the next tag. */

@@ -18,6 +18,9 @@
 
 #define RF300_OTP_BLOCK		4
 
+/* The reader tells the block size, and blocks are kept on the stack. */
+static_assert(RF300_MAX_ISO_BLOCK <= RFID_MAX_BLOCK);
+
 /* A telegram of the chain that has not been answered yet. */
 struct step {
 	struct rfid_span *span;

@@ -6,7 +6,7 @@ static const char *const area_flags[] = {
 	"read", "write", "user", "irreversible", "secret", "alias",
 };
 
-static bool get_badge(uint32_t type, const struct rfid_uid *uid, struct chip_badge *badge)
+bool get_badge(uint32_t type, const struct rfid_uid *uid, struct chip_badge *badge)
 {
 	if (type != RFID_TAG_EM4100 || uid->len != CHIP_EM4100_ID_LEN)
 		return false;

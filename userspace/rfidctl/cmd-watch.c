@@ -48,10 +48,8 @@ static void print_tag(const struct rfid_event *event)
 
 	printf("%s %s", rfid_tag_type_name(event->tag_type),
 	       event->uid.len ? rfid_uid_text(&event->uid, uid) : "(UID withheld)");
-	if (event->tag_type == RFID_TAG_EM4100 && event->uid.len == CHIP_EM4100_ID_LEN) {
-		chip_badge_numbers(event->uid.bytes, &badge);
+	if (get_badge(event->tag_type, &event->uid, &badge))
 		printf(" (%s)", badge.dez10);
-	}
 	if (event->data_error) {
 		printf("  auto-read failed: %s", rfid_strerror(event->data_error));
 	} else if (event->data_len) {

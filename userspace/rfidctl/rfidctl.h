@@ -207,6 +207,7 @@ enum status lay_out_image(const struct rfid_tag *tag, struct tagfile *image);
 /* cmd-info.c, cmd-control.c and cmd-tag.c, for other commands */
 struct json_object *describe_reader(const struct rfid_info *info);
 void describe_controls(struct cli *cli, struct json_object *object);
+bool get_badge(uint32_t type, const struct rfid_uid *uid, struct chip_badge *badge);
 void add_badge(struct json_object *object, uint32_t type, const struct rfid_uid *uid);
 
 enum status cmd_afi(struct cli *cli);
