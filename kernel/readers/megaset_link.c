@@ -59,8 +59,8 @@ void megaset_receive(struct rfid_listener *listener, const u8 *buf, size_t len,
 
 	/* The form of a report is not documented, so any unasked bytes are a hint. */
 	if (ms->continuous && megaset_has_leftovers(&ms->link))
-		rfid_port_set_timer(reader->port,
-				    rfid_deadline(reader, MEGASET_INVENTORY_LEN, MEGASET_REPORT_MS));
+		rfid_port_set_timer(reader->port, rfid_deadline(reader, MEGASET_INVENTORY_LEN,
+								MEGASET_REPORT_MS));
 }
 
 void megaset_expire(struct rfid_listener *listener)

@@ -59,7 +59,8 @@ def measure(clock: str, line: str, chosen: Groups) -> None:
             sys.exit("The simulator does not keep time, so no floor is real. Is the machine busy?")
         verdicts = [row.met for rows in chosen.values() for row in show(rows(guest))
                     if row.met is not None]
-    print(f"\n{sum(verdicts)} of {len(verdicts)} targets met, in {time.monotonic() - start:.0f} s\n")
+    took = time.monotonic() - start
+    print(f"\n{sum(verdicts)} of {len(verdicts)} targets met, in {took:.0f} s\n")
 
 
 def main() -> None:
