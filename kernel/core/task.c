@@ -393,8 +393,9 @@ static int attempt(struct rfid_task *task, u64 capability,
 	close_tag(task);
 	rd->reader.error = error;
 
+	/* A tag that is quiet or filtered out has to leave, however often it is called. */
 	mutex_lock(rfid_port_lock(rd));
-	if (*started && !tag_absent(err))
+	if (*started && !tag_absent(err) && !task->job.hidden)
 		rfid_presence_proved(rd, &task->job.tag.uid);
 	mutex_unlock(rfid_port_lock(rd));
 	return err;

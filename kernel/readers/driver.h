@@ -94,6 +94,7 @@ enum rfid_chip_quirk {
  * @flags: &enum rfid_call_flag
  * @automatic: this is auto-read
  * @just_seen: the tag has been seen since the call began
+ * @hidden: set by confirm() if the tag answers to its UID, but no poll shows it
  * @failures: attempts that have failed so far
  * @unbound: set by open() if a command would reach whichever tag is there
  * @refusal: what it means if the tag keeps refusing a write; write() may change it
@@ -105,6 +106,7 @@ struct rfid_job {
 	u32 flags;
 	bool automatic;
 	bool just_seen;
+	bool hidden;
 	unsigned int failures;
 	bool unbound;
 	int refusal;

@@ -166,7 +166,8 @@ static int megaset_confirm(struct rfid_reader *reader, struct rfid_job *job)
 	if (err)
 		return err;
 	uid = megaset_decode_inventory(ms->reply);
-	if (uid && rfid_uid_is(&job->tag.uid, uid, MEGASET_UID_LEN))
+	job->hidden = !uid || !rfid_uid_is(&job->tag.uid, uid, MEGASET_UID_LEN);
+	if (!job->hidden)
 		return 0;
 	absent = uid ? -ESTALE : -ENOMEDIUM;
 

@@ -168,7 +168,8 @@ class Radio(Megaset):
     def test_afi_filter(self):
         self.start()
         self.place("slix afi=41")
-        self.reader.ctl("set afi-filter=0x30")
+        # Calls then follow each other well within the hold-off, and must not renew it.
+        self.reader.ctl("set hold-off=1500 afi-filter=0x30")
         self.assertEqual(self.inventory(), bytes([0xe0 | CFG_AFI, 0x30, 0]))
         self.reader.wait_tag(None)
         self.place("slix afi=35")
@@ -330,6 +331,7 @@ class Tags(Megaset):
         self.place()
         self.reader.ctl("state select")
         self.assertEqual(self.shown("state"), "selected")
+        self.reader.ctl("set hold-off=1500")
         self.reader.ctl("state quiet")
         self.assertEqual(self.shown("state"), "quiet")
         self.reader.wait_tag(None)
