@@ -21,7 +21,7 @@ static void convert(const struct tagfile *tag, enum tagfile_format format)
 	ret = tagfile_parse(&back, data, len, NULL, format, &msg);
 	assert(!ret);
 	assert(format != TAGFILE_FORMAT_JSON || same_tag(tag, &back));
-	if (tag->n_areas && !tag->areas[0].address)
+	if (tag->n_areas && !tag->areas[0].offset)
 		assert(!memcmp(tag->areas[0].data, back.areas[0].data, tag->areas[0].size));
 	tagfile_free(&back);
 	free(data);

@@ -12,9 +12,9 @@
 #define SAMPLES	"../shared/samples/"
 
 /* What the fixtures hold wherever the chip leaves the choice */
-static inline uint8_t pattern(uint32_t address)
+static inline uint8_t pattern(uint32_t offset)
 {
-	return 7 * address + 1;
+	return 7 * offset + 1;
 }
 
 /* Up to 64 bytes as hex, valid until the next call */
@@ -33,7 +33,7 @@ static inline bool same_byte(const struct tagfile_byte *a, const struct tagfile_
 static inline bool same_area(const struct tagfile_area *a, const struct tagfile_area *b,
 			     unsigned int block_size)
 {
-	return a->address == b->address && a->size == b->size &&
+	return a->offset == b->offset && a->size == b->size &&
 	       !memcmp(a->data, b->data, a->size) && !memcmp(a->unread, b->unread, a->size) &&
 	       !memcmp(a->locks, b->locks, a->size / (block_size ?: 1));
 }

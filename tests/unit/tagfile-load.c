@@ -41,18 +41,18 @@ static const struct dump {
 static void check_dump_area(struct __test_metadata *_metadata, const struct dump *dump,
 			    const struct tagfile_area *area)
 {
-	uint32_t i, address;
+	uint32_t i, offset;
 	uint8_t expected;
 	bool unread;
 
 	for (i = 0; i < area->size; i++) {
-		address = area->address + i;
-		unread = address >= dump->unread_from && address < dump->unread_to;
-		expected = unread ? 0 : pattern(address);
-		if (dump->uid_at >= 0 && address - dump->uid_at < 4)
-			expected = tag.uid[address - dump->uid_at];
+		offset = area->offset + i;
+		unread = offset >= dump->unread_from && offset < dump->unread_to;
+		expected = unread ? 0 : pattern(offset);
+		if (dump->uid_at >= 0 && offset - dump->uid_at < 4)
+			expected = tag.uid[offset - dump->uid_at];
 		ASSERT_EQ(unread, area->unread[i]);
-		ASSERT_EQ(expected, area->data[i]) TH_LOG("%s at %u", dump->type, address);
+		ASSERT_EQ(expected, area->data[i]) TH_LOG("%s at %u", dump->type, offset);
 	}
 }
 
@@ -83,7 +83,7 @@ TEST(rf300_has_two_areas_and_three_lock_states)
 	ASSERT_EQ(&tag.areas[1], tagfile_area_at(&tag, 0xff13));
 	EXPECT_EQ(NULL, tagfile_area_at(&tag, 0xff14));
 	EXPECT_EQ(NULL, tagfile_area_at(&tag, 8189));
-	EXPECT_EQ(0xff00U, tag.areas[1].address);
+	EXPECT_EQ(0xff00U, tag.areas[1].offset);
 	EXPECT_EQ(TAGFILE_LOCKED, tag.areas[1].locks[3]);
 	EXPECT_EQ(TAGFILE_LOCK_UNKNOWN, tag.areas[1].locks[4]);
 }
@@ -303,9 +303,9 @@ TEST(a_truncated_file_is_never_misread)
 }
 
 #define OURS		"{\"format\":\"rfid-tag\",\"version\":1,\n"
-#define AREA(rest)	OURS "\"block_size\":4,\"memory\":[{\"address\":0,\"size\":4," rest "}]}"
+#define AREA(rest)	OURS "\"block_size\":4,\"memory\":[{\"offset\":0,\"size\":4," rest "}]}"
 #define WORD		"\"data\":[\"00112233\"],"
-#define RANGE(at)	"[{\"address\":" #at ",\"size\":4}]"
+#define RANGE(at)	"[{\"offset\":" #at ",\"size\":4}]"
 #define NFC		"Filetype: Flipper NFC device\nVersion: 4\n"
 #define NFC_ISO		NFC "Device type: SLIX\nUID: E0 04 01 50 12 34 56 78\n"
 #define V2		"{\"FileType\":\"15693 v2\",\"blocks\":"
@@ -332,9 +332,9 @@ static const struct refusal {
 	{ "a.json", AREA("\"data\":[\"00112?33\"]"), -EINVAL, "character 5: '2?'" },
 	{ "a.json", AREA(WORD "\"locked\":" RANGE(4)), -EINVAL, "\"locked\"[0]: 4 bytes at 4" },
 	{ "a.json", AREA(WORD "\"locked\":" RANGE(0) ",\"unlocked\":" RANGE(0)), -EINVAL, "twice" },
-	{ "a.json", AREA("\"data\":[\"00112233\"]},{\"address\":0,\"size\":4"), -EINVAL,
+	{ "a.json", AREA("\"data\":[\"00112233\"]},{\"offset\":0,\"size\":4"), -EINVAL,
 	  "not past" },
-	{ "a.json", OURS "\"memory\":[{\"address\":0,\"size\":9999999}]}", -EINVAL, "from 1 to" },
+	{ "a.json", OURS "\"memory\":[{\"offset\":0,\"size\":9999999}]}", -EINVAL, "from 1 to" },
 	{ "a.json", OURS "\"block_size\":4.5}", -EINVAL, "4.5 is not a whole number" },
 	{ "a.json", "{\"FileType\":\"mfcard\"}", -EOPNOTSUPP, "'mfcard'" },
 	{ "a.json", V2 "{\"0\":\"00112233\",\"2\":\"00112233\"}}", -EINVAL, "\"1\" is missing" },
@@ -381,7 +381,7 @@ TEST(oversized_and_unreadable_files)
 TEST(json_as_other_tools_write_it)
 {
 	static const char text[] = OURS "\"block_size\":4.0,\"afi\":null,\"note\":{\"uid\":1},\n"
-		"\"memory\":[{\"data\":[\"01 08\",\"0f16\"],\"size\":4e0,\"address\":0}]}";
+		"\"memory\":[{\"data\":[\"01 08\",\"0f16\"],\"size\":4e0,\"offset\":0}]}";
 
 	ASSERT_EQ(0, tagfile_parse(&tag, text, strlen(text), NULL, AUTO, &err));
 	check_memory(_metadata, 4, 4);

@@ -39,10 +39,10 @@ static int read_number(json_object *object, const char *key, uint32_t min, uint3
 	return 0;
 }
 
-static int read_range(json_object *object, uint32_t *address, uint32_t *size, struct errmsg *err)
+static int read_range(json_object *object, uint32_t *offset, uint32_t *size, struct errmsg *err)
 {
 	return syntax_member(object, NULL, json_type_object, &object, err) ?:
-	       read_number(object, "address", 0, UINT32_MAX, address, err) ?:
+	       read_number(object, "offset", 0, UINT32_MAX, offset, err) ?:
 	       read_number(object, "size", 1, TAGFILE_MAX_MEMORY, size, err);
 }
 
@@ -90,21 +90,21 @@ static int read_data(struct tagfile_area *area, json_object *object, struct errm
 static int read_lock_range(struct tagfile_area *area, size_t unit, json_object *range,
 			   enum tagfile_lock state, struct errmsg *err)
 {
-	uint32_t address = 0, size = 0, offset;
+	uint32_t offset = 0, size = 0, at;
 
-	if (read_range(range, &address, &size, err))
+	if (read_range(range, &offset, &size, err))
 		return -EINVAL;
-	offset = address - area->address;
-	if (address < area->address || size > area->size || offset > area->size - size ||
-	    offset % unit || size % unit)
+	at = offset - area->offset;
+	if (offset < area->offset || size > area->size || at > area->size - size ||
+	    at % unit || size % unit)
 		return errmsg_set(err, -EINVAL, "%u bytes at %u are not whole blocks of this area",
-				  size, address);
+				  size, offset);
 
-	for (; size; size -= unit, offset += unit) {
-		if (area->locks[offset / unit] != TAGFILE_LOCK_UNKNOWN)
-			return errmsg_set(err, -EINVAL, "address %u is listed twice",
-					  area->address + offset);
-		area->locks[offset / unit] = state;
+	for (; size; size -= unit, at += unit) {
+		if (area->locks[at / unit] != TAGFILE_LOCK_UNKNOWN)
+			return errmsg_set(err, -EINVAL, "offset %u is listed twice",
+					  area->offset + at);
+		area->locks[at / unit] = state;
 	}
 	return 0;
 }
@@ -130,10 +130,10 @@ static int read_area(struct tagfile *tag, json_object *object, struct errmsg *er
 {
 	struct tagfile_area *area = &tag->areas[tag->n_areas];
 	size_t unit = tagfile_lock_unit(tag);
-	uint32_t address = 0, size = 0;
+	uint32_t offset = 0, size = 0;
 
-	return read_range(object, &address, &size, err) ?:
-	       tagfile_add_area(tag, address, size, err) ?:
+	return read_range(object, &offset, &size, err) ?:
+	       tagfile_add_area(tag, offset, size, err) ?:
 	       read_data(area, object, err) ?:
 	       read_locks(area, unit, object, TAGFILE_LOCKED, err) ?:
 	       read_locks(area, unit, object, TAGFILE_UNLOCKED, err);
@@ -254,8 +254,8 @@ static void write_locks(FILE *out, const struct tagfile_area *area, size_t unit,
 			fputs(",\n", out);
 		else
 			fprintf(out, "      \"%s\": [\n", lock_keys[state]);
-		fprintf(out, "        { \"address\": %zu, \"size\": %zu }",
-			area->address + first * unit, (end - first) * unit);
+		fprintf(out, "        { \"offset\": %zu, \"size\": %zu }",
+			area->offset + first * unit, (end - first) * unit);
 		any = true;
 	}
 	if (any)
@@ -266,7 +266,7 @@ static void write_area(FILE *out, const struct tagfile_area *area, size_t unit)
 {
 	size_t i;
 
-	fprintf(out, "    {\n      \"address\": %u,\n      \"size\": %u,\n", area->address,
+	fprintf(out, "    {\n      \"offset\": %u,\n      \"size\": %u,\n", area->offset,
 		area->size);
 	write_locks(out, area, unit, TAGFILE_LOCKED);
 	write_locks(out, area, unit, TAGFILE_UNLOCKED);

@@ -57,7 +57,7 @@ static uint64_t end_of_memory(const struct tagfile *tag)
 	if (!tag->n_areas)
 		return 0;
 	last = &tag->areas[tag->n_areas - 1];
-	return (uint64_t)last->address + last->size;
+	return (uint64_t)last->offset + last->size;
 }
 
 static void free_area(struct tagfile_area *area)
@@ -67,9 +67,9 @@ static void free_area(struct tagfile_area *area)
 	free(area->locks);
 }
 
-int tagfile_add_area(struct tagfile *tag, uint32_t address, size_t size, struct errmsg *err)
+int tagfile_add_area(struct tagfile *tag, uint32_t offset, size_t size, struct errmsg *err)
 {
-	struct tagfile_area area = { .address = address, .size = size };
+	struct tagfile_area area = { .offset = offset, .size = size };
 	size_t unit = tagfile_lock_unit(tag);
 
 	if (tag->n_areas == TAGFILE_MAX_AREAS)
@@ -80,13 +80,13 @@ int tagfile_add_area(struct tagfile *tag, uint32_t address, size_t size, struct 
 				  TAGFILE_MAX_MEMORY);
 	if (!size)
 		return errmsg_set(err, -EINVAL, "the memory is empty");
-	if (size - 1 > UINT32_MAX - address)
-		return errmsg_set(err, -EINVAL, "the memory runs past the last address");
-	if (address % unit || size % unit)
+	if (size - 1 > UINT32_MAX - offset)
+		return errmsg_set(err, -EINVAL, "the memory runs past the last offset");
+	if (offset % unit || size % unit)
 		return errmsg_set(err, -EINVAL, "%zu bytes at %u are not whole blocks of %zu",
-				  size, address, unit);
-	if (address < end_of_memory(tag))
-		return errmsg_set(err, -EINVAL, "address %u is not past the area before", address);
+				  size, offset, unit);
+	if (offset < end_of_memory(tag))
+		return errmsg_set(err, -EINVAL, "offset %u is not past the area before", offset);
 
 	area.data = calloc(size, 1);
 	area.unread = calloc(size, sizeof(*area.unread));
@@ -109,12 +109,12 @@ int tagfile_set_memory(struct tagfile *tag, const void *data, size_t size, struc
 	return ret;
 }
 
-const struct tagfile_area *tagfile_area_at(const struct tagfile *tag, uint32_t address)
+const struct tagfile_area *tagfile_area_at(const struct tagfile *tag, uint32_t offset)
 {
 	const struct tagfile_area *area;
 
 	for (area = tag->areas; area < tag->areas + tag->n_areas; area++)
-		if (address >= area->address && address - area->address < area->size)
+		if (offset >= area->offset && offset - area->offset < area->size)
 			return area;
 	return NULL;
 }
@@ -153,34 +153,34 @@ int tagfile_check(const struct tagfile *tag, struct errmsg *err)
 	return 0;
 }
 
-static int flatten_byte(const struct tagfile *tag, struct tagfile_area *to, uint32_t address,
+static int flatten_byte(const struct tagfile *tag, struct tagfile_area *to, uint32_t offset,
 			struct errmsg *err)
 {
-	const struct tagfile_area *from = tagfile_area_at(tag, address);
-	size_t unit = tagfile_lock_unit(tag), word = address / LF_WORD_SIZE;
+	const struct tagfile_area *from = tagfile_area_at(tag, offset);
+	size_t unit = tagfile_lock_unit(tag), word = offset / LF_WORD_SIZE;
 	const struct type *type = type_info(tag->type);
 
-	to->unread[address] = !from || from->unread[address - from->address];
+	to->unread[offset] = !from || from->unread[offset - from->offset];
 	if (from)
-		to->locks[address / unit] = from->locks[(address - from->address) / unit];
+		to->locks[offset / unit] = from->locks[(offset - from->offset) / unit];
 
-	if (!to->unread[address])
-		to->data[address] = from->data[address - from->address];
+	if (!to->unread[offset])
+		to->data[offset] = from->data[offset - from->offset];
 	else if (word < type->first_secret || word >= type->end_secret)
-		return errmsg_set(err, -EOPNOTSUPP, "it cannot mark that address 0x%X %s", address,
+		return errmsg_set(err, -EOPNOTSUPP, "it cannot mark that offset 0x%X %s", offset,
 				  from ? "could not be read" : "is not part of the memory");
 	return 0;
 }
 
 /*
- * Copies an image into one area from address 0, which is all that the foreign
+ * Copies an image into one area from offset 0, which is all that the foreign
  * formats know. Only secret words may be missing; they become zeroes, as in a
  * Proxmark's own dumps. The caller frees @flat, also after a failure.
  */
 int tagfile_flatten(const struct tagfile *tag, struct tagfile *flat, struct errmsg *err)
 {
 	uint64_t end = end_of_memory(tag);
-	uint32_t address;
+	uint32_t offset;
 	int ret;
 
 	*flat = *tag;
@@ -191,8 +191,8 @@ int tagfile_flatten(const struct tagfile *tag, struct tagfile *flat, struct errm
 		return errmsg_set(err, -EOPNOTSUPP, "it cannot hold memory with gaps");
 
 	ret = tagfile_add_area(flat, 0, end, err);
-	for (address = 0; !ret && address < end; address++)
-		ret = flatten_byte(tag, flat->areas, address, err);
+	for (offset = 0; !ret && offset < end; offset++)
+		ret = flatten_byte(tag, flat->areas, offset, err);
 	return ret;
 }
 

@@ -46,14 +46,14 @@ enum tagfile_format {
 
 /**
  * struct tagfile_area - a stretch of tag memory without holes
- * @address: byte address of @data[0] in the tag's own map
+ * @offset: byte offset of @data[0] in the tag's own map
  * @size: length in bytes
  * @data: the content; 0 where unread
  * @unread: for each byte, true if it could not be read
  * @locks: for each block of the area, from 0, an enum tagfile_lock
  */
 struct tagfile_area {
-	uint32_t address;
+	uint32_t offset;
 	uint32_t size;
 	uint8_t *data;
 	bool *unread;
@@ -78,7 +78,7 @@ struct tagfile_byte {
  * @uid: most significant byte first
  * @uid_len: 0 if the file does not say
  * @block_size: bytes in a block; 0 if the file does not say, or without memory
- * @areas: the memory, by rising address
+ * @areas: the memory, by rising offset
  * @n_areas: number of @areas in use
  * @afi: ISO 15693 application family identifier
  * @dsfid: ISO 15693 data storage format identifier
@@ -101,7 +101,7 @@ struct tagfile {
 /**
  * tagfile_add_area() - append memory to an image whose block size is set
  * @tag: the image
- * @address: byte address, on a block boundary and past the last area
+ * @offset: byte offset, on a block boundary and past the last area
  * @size: length in bytes, a whole number of blocks
  * @err: names the fault
  *
@@ -109,16 +109,16 @@ struct tagfile {
  *
  * Return: 0, -EINVAL, -EFBIG or -ENOMEM.
  */
-int tagfile_add_area(struct tagfile *tag, uint32_t address, size_t size, struct errmsg *err);
+int tagfile_add_area(struct tagfile *tag, uint32_t offset, size_t size, struct errmsg *err);
 
 /**
- * tagfile_area_at() - find the area that holds an address
+ * tagfile_area_at() - find the area that holds an offset
  * @tag: the image
- * @address: byte address
+ * @offset: byte offset
  *
  * Return: the area, or NULL.
  */
-const struct tagfile_area *tagfile_area_at(const struct tagfile *tag, uint32_t address);
+const struct tagfile_area *tagfile_area_at(const struct tagfile *tag, uint32_t offset);
 
 /**
  * tagfile_size() - count the memory of an image

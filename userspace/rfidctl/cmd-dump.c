@@ -13,7 +13,7 @@ static int read_content(struct cli *cli, const struct rfid_area *area,
 	uint32_t step = area->size;
 
 	while (offset < end) {
-		uint32_t length = MIN(step, end - offset), at = offset - to->address;
+		uint32_t length = MIN(step, end - offset), at = offset - to->offset;
 		int ret = transfer(cli, RFID_SEGMENT_READ, offset, to->data + at, length);
 
 		if (ret && (ret != -EKEYREJECTED || cli->opt[OPT_PASSWORD]))
@@ -39,7 +39,7 @@ static int read_area_locks(struct cli *cli, const struct rfid_area *area,
 
 	for (uint32_t i = 0; i < area->size; i += block_size)
 		if (states[i] != RFID_LOCK_UNKNOWN)
-			to->locks[(area->offset - to->address + i) / block_size] =
+			to->locks[(area->offset - to->offset + i) / block_size] =
 				states[i] == RFID_LOCK_LOCKED ? TAGFILE_LOCKED : TAGFILE_UNLOCKED;
 	free(states);
 	return ret;
@@ -54,7 +54,7 @@ static enum status read_image(struct cli *cli, struct tagfile *image)
 		const struct tagfile_area *to = tagfile_area_at(image, area->offset);
 		int ret = 0;
 
-		if (!to || area->offset - to->address + area->size > to->size ||
+		if (!to || area->offset - to->offset + area->size > to->size ||
 		    (area->flags & RFID_AREA_ALIAS))
 			continue;
 		if ((area->flags & (RFID_AREA_READ | RFID_AREA_SECRET)) == RFID_AREA_READ)

@@ -55,9 +55,9 @@ static enum status check_match(const struct restore *job, const struct tagfile *
 			    path, file->block_size, shape->block_size);
 	for (size_t i = 0; i < file->n_areas; i++) {
 		const struct tagfile_area *area = &file->areas[i];
-		const struct tagfile_area *home = tagfile_area_at(shape, area->address);
+		const struct tagfile_area *home = tagfile_area_at(shape, area->offset);
 
-		if (!home || area->address - home->address + area->size > home->size)
+		if (!home || area->offset - home->offset + area->size > home->size)
 			return fail(EMEDIUMTYPE,
 				    "the %zu bytes of %s do not fit the tag's %zu; use a larger tag",
 				    size, path, room);
@@ -81,7 +81,7 @@ static void find_targets(struct restore *job)
 		if (!from || (area->flags & (RFID_AREA_USER | RFID_AREA_ALIAS)) != RFID_AREA_USER)
 			continue;
 		target->offset = area->offset;
-		target->size = MIN(area->size, from->address + from->size - area->offset);
+		target->size = MIN(area->size, from->offset + from->size - area->offset);
 		target->unit = area->block_size > 1 ? area->block_size : BLOCKLESS_UNIT;
 		target->from = from;
 		target->old = must(calloc(3, target->size));
@@ -93,7 +93,7 @@ static void find_targets(struct restore *job)
 
 static enum status compare(struct cli *cli, struct target *target)
 {
-	uint32_t skip = target->offset - target->from->address;
+	uint32_t skip = target->offset - target->from->offset;
 	int ret;
 
 	ret = transfer(cli, RFID_SEGMENT_READ, target->offset, target->old, target->size) ?:
@@ -121,7 +121,7 @@ static bool differs(const struct restore *job, const struct target *target, uint
 
 static bool needs_lock(const struct restore *job, const struct target *target, uint32_t at)
 {
-	uint32_t place = target->offset - target->from->address + at;
+	uint32_t place = target->offset - target->from->offset + at;
 
 	return job->file.block_size && target->states[at] != RFID_LOCK_LOCKED &&
 	       target->from->locks[place / job->file.block_size] == TAGFILE_LOCKED;

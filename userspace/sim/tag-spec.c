@@ -186,14 +186,14 @@ static int parse_words(struct spec *spec, int argc, char **argv, struct errmsg *
 	return 0;
 }
 
-/* The bytes from address 0 on, which leaves out the EEPROM of an RF300 tag. */
+/* The bytes from offset 0 on, which leaves out the EEPROM of an RF300 tag. */
 static size_t main_size(const struct tagfile *image)
 {
 	size_t size = 0;
 
 	for (size_t i = 0; i < image->n_areas; i++)
-		if (image->type != TAGFILE_RF300 || image->areas[i].address < RF300_EEPROM)
-			size = image->areas[i].address + image->areas[i].size;
+		if (image->type != TAGFILE_RF300 || image->areas[i].offset < RF300_EEPROM)
+			size = image->areas[i].offset + image->areas[i].size;
 	return size;
 }
 
@@ -245,7 +245,7 @@ static int take_content(struct tag *tag, const struct spec *spec, struct errmsg 
 
 	for (size_t i = 0; i < image->n_areas; i++) {
 		const struct tagfile_area *area = &image->areas[i];
-		uint8_t *to = tag_range(tag, area->address, area->size);
+		uint8_t *to = tag_range(tag, area->offset, area->size);
 
 		if (!to)
 			return errmsg_set(err, -EFBIG, "%s holds more memory than %s has",
