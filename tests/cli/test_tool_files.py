@@ -85,6 +85,13 @@ class Dumps(FileTest):
                          expected)
         self.assertEqual(sim.get("violations"), "0")
 
+    def test_raw_file_of_an_rf300_tag_is_its_fram(self):
+        sim, reader = self.start("rf300")
+        uid = self.present(sim, reader, "rf300-8k fill=random")
+        self.assertIn("no place for the EEPROM", reader.ctl("dump /tmp/tag.bin").stderr)
+        self.assertEqual(self.guest.get("/tmp/tag.bin"), sim.peek(uid, 0, 8189))
+        self.assertEqual(reader.json("restore /tmp/tag.bin")["unchanged"], 8189)
+
     def test_badge_and_protected_words(self):
         sim, reader = self.start("easyident-lf")
         self.present(sim, reader, "em4100 0123456789")

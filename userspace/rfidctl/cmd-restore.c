@@ -78,7 +78,7 @@ static void find_targets(struct restore *job)
 		const struct tagfile_area *from = tagfile_area_at(&job->file, area->offset);
 		struct target *target = &job->targets[job->count];
 
-		if (!from || (area->flags & (RFID_AREA_USER | RFID_AREA_ALIAS)) != RFID_AREA_USER)
+		if (!from || !is_user_memory(area))
 			continue;
 		target->offset = area->offset;
 		target->size = MIN(area->size, from->offset + from->size - area->offset);

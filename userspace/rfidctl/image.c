@@ -2,14 +2,24 @@
 /* The shape that the memory map of a tag has in a file. */
 #include "rfidctl.h"
 
+bool is_user_memory(const struct rfid_area *area)
+{
+	return (area->flags & (RFID_AREA_USER | RFID_AREA_ALIAS)) == RFID_AREA_USER;
+}
+
 /*
- * Makes an image of the tag in which every byte is unread. Only an RF300 tag has
- * holes worth keeping; elsewhere they are words that must not be addressed.
+ * Makes an image of the tag in which every byte is unread: its main memory whole, with the
+ * words that must not be addressed, and any user memory that lies beyond.
  */
 enum status lay_out_image(const struct rfid_tag *tag, struct tagfile *image)
 {
+	uint32_t main_size = tag->num_areas && !tag->areas[0].offset ? tag->size : 0;
 	struct errmsg err;
 	int ret = 0;
+
+	if (file_type(tag->type) == TAGFILE_UNKNOWN)
+		return fail(EOPNOTSUPP, "tag type %u is newer than this rfidctl; update it",
+			    tag->type);
 
 	*image = (struct tagfile){
 		.type = file_type(tag->type),
@@ -24,10 +34,10 @@ enum status lay_out_image(const struct rfid_tag *tag, struct tagfile *image)
 	};
 	memcpy(image->uid, tag->uid.bytes, tag->uid.len);
 
-	if (tag->type != RFID_TAG_RF300 && tag->size)
-		ret = tagfile_add_area(image, 0, tag->size, &err);
-	for (int i = 0; !ret && tag->type == RFID_TAG_RF300 && i < tag->num_areas; i++)
-		if (tag->areas[i].flags & RFID_AREA_USER)
+	if (main_size)
+		ret = tagfile_add_area(image, 0, main_size, &err);
+	for (int i = 0; !ret && i < tag->num_areas; i++)
+		if (is_user_memory(&tag->areas[i]) && tag->areas[i].offset >= main_size)
 			ret = tagfile_add_area(image, tag->areas[i].offset, tag->areas[i].size,
 					       &err);
 	for (size_t i = 0; i < image->n_areas; i++)

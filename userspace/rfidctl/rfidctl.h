@@ -202,6 +202,7 @@ struct holder {
 size_t find_holders(const char *tty, struct holder *holders, size_t room);
 
 /* image.c */
+bool is_user_memory(const struct rfid_area *area);
 enum status lay_out_image(const struct rfid_tag *tag, struct tagfile *image);
 
 /* cmd-info.c, cmd-control.c and cmd-tag.c, for other commands */
