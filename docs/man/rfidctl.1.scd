@@ -218,7 +218,8 @@ out. A command that is not listed prints *{}*.
 *tag*
 	*type*, *uid*, *size*, *block_size*, *user_offset*, *user_size*, *maker*,
 	*chip*, *afi*, *dsfid*, *ic_reference*; *areas*, an array of *offset*,
-	*size*, *block_size* and *flags*; *locked*, an array of *offset* and *size*;
+	*size*, *block_size* and *flags*; *locked* and *unlocked*, arrays of
+	*offset* and *size*, where the state of a byte in neither is unknown;
 	*badge*, with *dez10*, *dez8*, *wiegand26*, *ik2* and *unique*.
 
 *read*, *eeprom read*
@@ -234,7 +235,7 @@ out. A command that is not listed prints *{}*.
 	*uid*, *size*, *unread*. With the file *-* the dump itself is the result.
 
 *restore*
-	*uid*, and the bytes *written*, *unchanged* and *locked*.
+	*uid*, and the bytes *written*, *unchanged* and *newly_locked*.
 
 *ndef read*
 	*uid*, *capacity*, *read_only*, and *records*, an array of *tnf*, *type*,
@@ -261,7 +262,7 @@ out. A command that is not listed prints *{}*.
 	*rx*), *length*, *data*, *meaning*.
 
 *check*
-	*version*, *kernel*, *reader* (as in *list*), and *checks*, an array of
+	An object as in *list*, with *version*, *kernel* and *checks*, an array of
 	*name*, *result* (*ok*, *failed*, *skipped* or *note*) and *detail*.
 
 After a failure the last line of standard error is an object with *error* (the
@@ -271,6 +272,10 @@ the EEPROM, *done* and *reader_error*.
 # EXIT STATUS
 
 0 done, 1 failed or interrupted, 2 wrong usage, 3 no tag.
+
+A tag that left part-way also gives 3, so that does not mean that nothing was
+written; the message and *done* tell how much. For *attach*, *watch* and
+*trace*, an interrupt is the usual end and gives 0.
 
 # EXAMPLES
 

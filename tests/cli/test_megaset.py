@@ -272,7 +272,10 @@ class Tags(Megaset):
         for _ in range(2):
             self.assertEqual(self.reader.json("lock 60 12", *self.confirmed())["done"], 12)
         self.assertEqual(self.shown("locks"), "15,16,17")
-        self.assertEqual(self.reader.json("tag")["locked"], [{"offset": 60, "size": 12}])
+        tag = self.reader.json("tag")
+        self.assertEqual(tag["locked"], [{"offset": 60, "size": 12}])
+        self.assertEqual(tag["unlocked"],
+                         [{"offset": 0, "size": 60}, {"offset": 72, "size": tag["size"] - 72}])
         self.assertEqual(self.fails("EROFS", "fill 5a 53 20")["done"], 7)
         self.assert_by_the_manual()
 

@@ -57,7 +57,7 @@ class Dumps(FileTest):
                     text = self.guest.get(path).decode().swapcase().replace("\n", "\r\n\r\n")
                     self.guest.put(path, text.encode("utf-16"))
                 self.assertEqual(reader.json("restore", path),
-                                 {"uid": uid, "written": 8, "unchanged": 104, "locked": 0})
+                                 {"uid": uid, "written": 8, "unchanged": 104, "newly_locked": 0})
                 self.assertEqual(sim.peek(uid, 0, 112), data)
         self.assertEqual(sim.pairs(f"show {uid}")["writes"], "10")
         self.assertEqual(self.guest.get("/tmp/a.bin"), data)

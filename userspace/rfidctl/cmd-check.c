@@ -46,7 +46,7 @@ static void run_tests(struct check *check, const struct test *test, struct repor
 static struct json_object *begin_report(const struct cli *cli)
 {
 	const struct rfid_info *info = &cli->info;
-	struct json_object *result = new_object();
+	struct json_object *result = describe_reader(info);
 	struct utsname system;
 	struct errmsg kernel;
 
@@ -54,7 +54,6 @@ static struct json_object *begin_report(const struct cli *cli)
 	errmsg_set(&kernel, 0, "%s %s", system.release, system.machine);
 	add_text(result, "version", RFID_VERSION);
 	add_text(result, "kernel", kernel.text);
-	json_object_object_add(result, "reader", describe_reader(info));
 	if (cli->opt[OPT_JSON])
 		return result;
 	printf("rfidctl %s on Linux %s\n", RFID_VERSION, kernel.text);

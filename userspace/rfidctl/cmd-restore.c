@@ -202,7 +202,7 @@ static enum status carry_out(struct restore *job)
 	result = tag_result(cli);
 	add_number(result, "written", job->written);
 	add_number(result, "unchanged", job->unchanged);
-	add_number(result, "locked", job->locked);
+	add_number(result, "newly_locked", job->locked);
 	return finish(cli, result);
 }
 

@@ -33,12 +33,12 @@ void add_badge(struct json_object *object, uint32_t type, const struct rfid_uid 
 /**
  * struct locks - which bytes of a tag are locked
  * @ranges: those that are, as JSON
- * @known: the state of some byte is known
- * @unknown: that of some byte of user memory is not
+ * @open: those that are not, likewise
+ * @unknown: the state of some byte of user memory is not known
  */
 struct locks {
 	struct json_object *ranges;
-	bool known;
+	struct json_object *open;
 	bool unknown;
 };
 
@@ -52,12 +52,12 @@ static int find_locks(struct cli *cli, const struct rfid_area *area, struct lock
 
 		while (end < area->size && states[end] == states[start])
 			end++;
-		locks->known |= states[start] != RFID_LOCK_UNKNOWN;
 		if (area->flags & RFID_AREA_USER)
 			locks->unknown |= states[start] == RFID_LOCK_UNKNOWN;
-		if (states[start] != RFID_LOCK_LOCKED)
+		if (states[start] != RFID_LOCK_LOCKED && states[start] != RFID_LOCK_OPEN)
 			continue;
-		range = append_object(locks->ranges);
+		range = states[start] == RFID_LOCK_LOCKED ? locks->ranges : locks->open;
+		range = append_object(range);
 		add_number(range, "offset", area->offset + start);
 		add_number(range, "size", end - start);
 	}
@@ -86,7 +86,7 @@ static void print_locks(const struct locks *locks)
 	if (count)
 		puts(locks->unknown ? "; unknown for others" : "");
 	else
-		puts(locks->known && !locks->unknown ? "none" : "unknown");
+		puts(json_object_array_length(locks->open) && !locks->unknown ? "none" : "unknown");
 }
 
 static const char *area_purpose(uint32_t flags)
@@ -175,8 +175,10 @@ static struct json_object *describe_tag(const struct rfid_tag *tag, const struct
 		add_flag_names(area, "flags", tag->areas[i].flags, area_flags,
 			       ARRAY_SIZE(area_flags));
 	}
-	if (json_object_array_length(locks->ranges) || (locks->known && !locks->unknown))
+	if (json_object_array_length(locks->ranges) || json_object_array_length(locks->open)) {
 		json_object_object_add(object, "locked", json_object_get(locks->ranges));
+		json_object_object_add(object, "unlocked", json_object_get(locks->open));
+	}
 	add_badge(object, tag->type, &tag->uid);
 	return object;
 }
@@ -193,6 +195,7 @@ enum status cmd_tag(struct cli *cli)
 
 	/* A tag that was only swiped past is still worth showing. */
 	locks.ranges = must(json_object_new_array());
+	locks.open = must(json_object_new_array());
 	for (int i = 0; !ret && i < tag.num_areas; i++)
 		if ((tag.areas[i].flags & (RFID_AREA_WRITE | RFID_AREA_ALIAS)) == RFID_AREA_WRITE)
 			ret = find_locks(cli, &tag.areas[i], &locks);
@@ -204,6 +207,7 @@ enum status cmd_tag(struct cli *cli)
 	else
 		print_tag(&tag, &locks);
 	json_object_put(locks.ranges);
+	json_object_put(locks.open);
 	return status;
 }
 
