@@ -90,8 +90,8 @@ class Privacy(AccessTest):
 
         other = self.sim("easyident-hf", pace="off")
         self.guest.run(["chmod", "666", other.tty])
-        result = self.guest.run(["rfidctl", "attach", other.tty], user="member", status=1)
-        self.assertRegex(result.stderr, "CAP_NET_ADMIN|root")
+        result = self.guest.run(f"rfidctl --json attach {other.tty}", user="member", status=1)
+        self.assertRegex(result.stderr, "EACCES.*CAP_NET_ADMIN")
         self.assertEqual(self.guest.readers(), [reader.name])
 
 

@@ -54,7 +54,7 @@ enum rfid_open_flag {
  * @reader: receives the handle
  *
  * Return: 0, the error of open(2), or -ENOTTY if the file is no reader. Without
- * a name, -ENOENT if there is no reader and -ENOTUNIQ if there are several.
+ * a name, -ENOENT if there is no reader and -EDESTADDRREQ if there are several.
  */
 int rfid_open(const char *name, unsigned int flags, struct rfid_reader **reader);
 
@@ -432,7 +432,8 @@ int rfid_monitor_next(struct rfid_monitor *monitor, uint32_t wait_ms,
  *	once there are readers
  * @config: what is known about the readers, or NULL
  *
- * Return: 0, -ENOPKG if the module is not loaded, or another negative errno.
+ * Return: 0, -ENOPKG if the module is not loaded, -EACCES without the capability,
+ * or another negative errno.
  */
 int rfid_port_start(int tty, const struct rfid_port_config *config);
 

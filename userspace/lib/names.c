@@ -51,6 +51,7 @@ static const struct {
 	{ EBADF,	"the reader was not opened for this" },
 	{ EACCES,	"permission denied" },
 	{ ENOPKG,	"the rfid module is not loaded" },
+	{ EDESTADDRREQ,	"there are several readers, and none was named" },
 	{ ENOTTY,	"not an RFID reader" },
 };
 

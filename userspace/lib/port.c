@@ -29,8 +29,9 @@ int rfid_port_start(int tty, const struct rfid_port_config *config)
 	if (ldisc < 0)
 		return ldisc;
 	ret = call_ioctl(tty, TIOCGETD, &previous) ?: call_ioctl(tty, TIOCSETD, &ldisc);
+	/* Setting a line discipline has EPERM for a missing capability, as all others do. */
 	if (ret)
-		return ret;
+		return ret == -EPERM ? -EACCES : ret;
 	ret = call_ioctl(tty, RFID_IOC_PORT_START, &arg);
 
 	/* Left in place, the line discipline would start a search of its own. */

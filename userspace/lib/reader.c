@@ -19,7 +19,7 @@ static int only_reader(char *path)
 		rfid_node_path(numbers[0], path);
 	free(numbers);
 	if (count > 1)
-		return -ENOTUNIQ;
+		return -EDESTADDRREQ;
 	return count == 1 ? 0 : count ?: -ENOENT;
 }
 

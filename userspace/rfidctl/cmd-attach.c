@@ -158,7 +158,6 @@ static enum status start_driver(const struct port *port)
 		return STATUS_DONE;
 	case ENOPKG:
 		return fail_no_module();
-	case EPERM:
 	case EACCES:
 		return fail(ret, "attaching needs CAP_NET_ADMIN; run attach with sudo");
 	case EPROTONOSUPPORT:

@@ -48,7 +48,7 @@ static enum status check_match(const struct restore *job, const struct tagfile *
 			    "%s is of type %s, but the tag is %s; use a tag of that type",
 			    path, tagfile_type_name(file->type), tagfile_type_name(shape->type));
 	if (!size)
-		return fail(ENODATA, "%s holds no memory, and a UID cannot be written", path);
+		return fail(EMEDIUMTYPE, "%s holds no memory, and a UID cannot be written", path);
 	if (job->cli->opt[OPT_LOCK] && file->block_size && file->block_size != shape->block_size)
 		return fail(EMEDIUMTYPE,
 			    "%s has blocks of %u bytes, the tag of %u; leave --lock out",

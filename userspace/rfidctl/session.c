@@ -14,7 +14,7 @@ static enum status explain_no_reader(const char *name, int error)
 		errmsg_set(&names, 0, "%s%srfid%u (%s)", names.text, i ? ", " : "",
 			   readers[i].number, readers[i].protocol);
 	free(readers);
-	if (error == -ENOTUNIQ)
+	if (error == -EDESTADDRREQ)
 		return usage("there are several readers; choose one with -d: %s", names.text);
 	if (count == -ENOPKG)
 		return fail_no_module();
@@ -35,7 +35,7 @@ enum status open_reader(struct cli *cli, unsigned int flags)
 		catch_signals();
 		return STATUS_DONE;
 	case ENOENT:
-	case ENOTUNIQ:
+	case EDESTADDRREQ:
 		return explain_no_reader(name, ret);
 	case EACCES:
 		return fail(ret,
