@@ -471,7 +471,7 @@ With both the select and the address flag set, any tag answers.
 *passive-errors*, *aborts*, *code-errors*, *signature-errors*, *crc-errors*, *command-status*, *host-errors*
 	The counters of SLG-STATUS mode 6, which clears them.
 
-*field-strength*=40, *tag-passive-errors*, *tag-active-errors*
+*lfd*=40, *tag-passive-errors*, *tag-active-errors*
 	The figures of MDS-STATUS mode 2.
 
 ## easyident-hf and easyident-lf

@@ -110,7 +110,7 @@ static const struct definition {
 	[RFID_CTRL_INPUT1]		= BOOL("input1"),
 	[RFID_CTRL_INPUT2]		= BOOL("input2"),
 	[RFID_CTRL_INPUT3]		= BOOL("input3"),
-	[RFID_CTRL_SIGNAL]		= INT("signal", 0, RFID_MAX_BEEP_MS, ""),
+	[RFID_CTRL_ARRIVAL_BEEP]	= INT("arrival-beep", 0, RFID_MAX_BEEP_MS, ""),
 	[RFID_CTRL_CONTINUOUS_BUZZER]	= BOOL("continuous-buzzer"),
 	[RFID_CTRL_CONTINUOUS_RELAY]	= BOOL("continuous-relay"),
 	[RFID_CTRL_LINK_PRIORITY]	= MENU("link-priority", levels),

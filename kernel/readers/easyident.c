@@ -273,7 +273,8 @@ int easyident_set_rf(struct rfid_reader *reader, const struct rfid_control *cont
 
 int easyident_set_signal(struct rfid_reader *reader, const struct rfid_control *control)
 {
-	return easyident_command(reader, 0, "signal,%u", reader->values[RFID_CTRL_SIGNAL]);
+	return easyident_command(reader, 0, "signal,%u",
+				 reader->values[RFID_CTRL_ARRIVAL_BEEP]);
 }
 
 void easyident_init(struct rfid_reader *reader)

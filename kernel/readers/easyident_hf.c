@@ -126,7 +126,7 @@ static int hf_setup(struct rfid_reader *reader)
 static const struct rfid_control hf_controls[] = {
 	{ RFID_CTRL_RF, .initial = 1, .set = easyident_set_rf },
 	{ RFID_CTRL_REVERSE_BLOCKS },
-	{ RFID_CTRL_SIGNAL, RFID_CTRL_FLAG_WRITE_ONLY | RFID_CTRL_RESTORE, HF_SINCE_BEEP,
+	{ RFID_CTRL_ARRIVAL_BEEP, RFID_CTRL_FLAG_WRITE_ONLY | RFID_CTRL_RESTORE, HF_SINCE_BEEP,
 	  .set = easyident_set_signal },
 	{ }
 };

@@ -366,7 +366,7 @@ static int set_tag_types(struct rfid_reader *reader, const struct rfid_control *
 
 static int get_beeps(struct rfid_reader *reader, const struct rfid_control *control)
 {
-	return lf_get_number(reader, "signal", &reader->values[RFID_CTRL_SIGNAL]);
+	return lf_get_number(reader, "signal", &reader->values[RFID_CTRL_ARRIVAL_BEEP]);
 }
 
 static int set_led(struct rfid_reader *reader, const struct rfid_control *control)
@@ -444,7 +444,8 @@ static const struct rfid_control lf_controls[] = {
 	{ RFID_CTRL_BAUD, RFID_CTRL_FLAG_STORED, LF_SINCE_BAUDRATE, .set = set_baud },
 	{ RFID_CTRL_TAG_TYPES, RFID_CTRL_FLAG_STORED, .get = get_tag_types, .set = set_tag_types },
 	{ RFID_CTRL_LED_COLOR, RFID_CTRL_FLAG_WRITE_ONLY | RFID_CTRL_RESTORE, .set = set_led },
-	{ RFID_CTRL_SIGNAL, RFID_CTRL_FLAG_STORED, .get = get_beeps, .set = easyident_set_signal },
+	{ RFID_CTRL_ARRIVAL_BEEP, RFID_CTRL_FLAG_STORED, .get = get_beeps,
+	  .set = easyident_set_signal },
 	{ }
 };
 

@@ -237,9 +237,12 @@ static int get_tag_figure(struct rfid_reader *reader, const struct rfid_control 
 	if (err)
 		return err;
 
-	/* The time in the field is counted in steps of 9.7 ms. */
 	value = tag.figures[control->arg];
-	reader->values[control->id] = control->arg == RF300_MDS_DWELL ? value * 97 / 10 : value;
+	if (control->arg == RF300_MDS_DWELL)
+		value = value * 97 / 10;	/* counted in steps of 9.7 ms */
+	else if (control->arg == RF300_MDS_FIELD)
+		value = U8_MAX - value;		/* LFD falls as the field grows */
+	reader->values[control->id] = value;
 	return 0;
 }
 

@@ -25,10 +25,10 @@ class Both(Station):
             self.reader.ctl("beep " + words)
             self.assertEqual(self.figure("last-beep"), argument)
         for value in 2, 1000, 0:
-            self.reader.ctl(f"set signal={value}")
+            self.reader.ctl(f"set arrival-beep={value}")
             self.assertEqual(self.figure("signal"), value)
             if protocol == "easyident-lf":
-                self.assertEqual(self.control("signal"), value)
+                self.assertEqual(self.control("arrival-beep"), value)
         self.assert_by_the_manual()
 
     @each(protocol=BOTH)
@@ -82,7 +82,7 @@ class Hf(Station):
                          ["pondi_1356", "0100", "0090", []])
         self.place()
         self.line.ctl("clear")
-        for command in "beep", "set signal=1", "reset", "defaults", "afi 01", "state quiet":
+        for command in "beep", "set arrival-beep=1", "reset", "defaults", "afi 01", "state quiet":
             self.fails("EOPNOTSUPP", command)
         self.fails("EOPNOTSUPP", "lock 4 4", *self.confirmed())
         self.assertEqual((self.count("beep"), self.count("signal"), self.count("wr")), (0, 0, 0))

@@ -63,7 +63,7 @@ class Reader(Lf):
         self.start()
         factory = self.stored()
         self.place()
-        self.reader.ctl("set baud=57600 signal=2 tag-types=hitag1 led-color=red")
+        self.reader.ctl("set baud=57600 arrival-beep=2 tag-types=hitag1 led-color=red")
         self.reader.ctl("reset")
         self.settles("host-baud", "57600")
         self.reader.wait_tag(self.uid)
@@ -72,7 +72,7 @@ class Reader(Lf):
 
         self.reader.ctl("defaults")
         self.assertEqual(self.stored(), factory)
-        self.assertEqual((self.control("signal"), self.control("tag-types")),
+        self.assertEqual((self.control("arrival-beep"), self.control("tag-types")),
                          (0, ",".join(ALL_TYPES)))
         self.line.ctl("power cycle")
         self.settles("host-baud", "9600")

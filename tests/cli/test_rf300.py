@@ -108,12 +108,12 @@ class Reader(Rf300):
                              [turn * (200 + n) for n in range(len(names))])
 
     def test_figures_of_the_tag(self):
-        self.start(field_strength=77, tag_passive_errors=3, tag_active_errors=5)
+        self.start(lfd=77, tag_passive_errors=3, tag_active_errors=5)
         self.fails("ENOMEDIUM", "get field-strength")
         self.assertEqual(self.figure("pending"), 0)
         self.place()
         self.assertEqual([self.control(name) for name in
-                          ("field-strength", "tag-idle-errors", "tag-active-errors")], [77, 3, 5])
+                          ("field-strength", "tag-idle-errors", "tag-active-errors")], [178, 3, 5])
         wait_until(lambda: self.control("tag-dwell") >= 50, "the dwell time to grow")
         self.reader.ctl("set air-interface=iso")
         self.place("slix")

@@ -441,7 +441,7 @@ enum rfid_control_id {
 	RFID_CTRL_INPUT1		= 27,
 	RFID_CTRL_INPUT2		= 28,
 	RFID_CTRL_INPUT3		= 29,
-	RFID_CTRL_SIGNAL		= 30,
+	RFID_CTRL_ARRIVAL_BEEP		= 30,
 	RFID_CTRL_CONTINUOUS_BUZZER	= 31,
 	RFID_CTRL_CONTINUOUS_RELAY	= 32,
 	RFID_CTRL_LINK_PRIORITY		= 33,
@@ -521,7 +521,8 @@ enum rfid_control_type {
  * enum rfid_control_flag - how a control behaves
  * @RFID_CTRL_FLAG_READ_ONLY: setting it gives EOPNOTSUPP
  * @RFID_CTRL_FLAG_WRITE_ONLY: the reader cannot tell; getting it gives EOPNOTSUPP
- * @RFID_CTRL_FLAG_STORED: the reader keeps it without power
+ * @RFID_CTRL_FLAG_STORED: the reader keeps it without power; one with %RFID_CAP_SAVE
+ *	only after RFID_IOC_SAVE_SETTINGS
  * @RFID_CTRL_FLAG_NEEDS_TAG: it is measured on the tag that is present
  */
 enum rfid_control_flag {

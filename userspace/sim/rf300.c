@@ -391,7 +391,7 @@ static const struct setting settings[] = {
 	{ "crc-errors", AT(rf300.counters[CRC_ERRORS]) },
 	{ "command-status", AT(rf300.counters[COMMAND_STATUS]) },
 	{ "host-errors", AT(rf300.counters[HOST_ERRORS]) },
-	{ "field-strength", AT(rf300.tag_figures[0]), "40" },
+	{ "lfd", AT(rf300.tag_figures[0]), "40" },
 	{ "tag-passive-errors", AT(rf300.tag_figures[1]) },
 	{ "tag-active-errors", AT(rf300.tag_figures[2]) },
 	{}
