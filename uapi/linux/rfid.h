@@ -11,7 +11,7 @@
  *
  *   ENOMEDIUM     no tag
  *   ESTALE        not, or no longer, the tag meant
- *   ENOTUNIQ      several tags, and the reader cannot tell them apart
+ *   ENOTUNIQ      several tags, and none is named or the reader cannot single it out
  *   ERANGE        outside the memory of the tag, or the EEPROM of the reader
  *   EROFS         locked or read-only memory
  *   EPERM         irreversible and not confirmed
@@ -42,12 +42,14 @@
 #define RFID_MAX_UID		16
 #define RFID_MAX_PASSWORD	16
 #define RFID_MAX_AREAS		8
-#define RFID_MAX_TRANSFER	131072	/* bytes in one call */
-#define RFID_MAX_BATCH		64	/* segments in one call */
 #define RFID_MAX_EVENT_DATA	248
-#define RFID_MAX_RAW_REQUEST	254
 #define RFID_MAX_RAW_REPLY	4096
 #define RFID_MAX_BUS_READERS	32
+
+/* These size nothing that the kernel fills, and a later one may take more. */
+#define RFID_MAX_TRANSFER	131072	/* bytes in one call */
+#define RFID_MAX_BATCH		64	/* segments in one call */
+#define RFID_MAX_RAW_REQUEST	254
 #define RFID_MAX_BEEPS		3
 #define RFID_MAX_BEEP_MS	5000
 

@@ -62,8 +62,7 @@ struct feed {
 
 static inline bool is_tag_event(const struct rfid_event *event)
 {
-	return event->type == RFID_EVENT_ARRIVED || event->type == RFID_EVENT_LEFT ||
-	       event->type == RFID_EVENT_SEEN;
+	return event->tag_type != RFID_TAG_NONE;
 }
 
 uint64_t rfid_now_ns(void);
