@@ -87,9 +87,7 @@ operations:
         reply:
           attributes: [number, seq, time, protocol, port, address, state, tag]
     - name: presence-ntf
-      doc: |
-        An event, for anyone. A tag has its type only. Protocol, port and
-        address come with added.
+      doc: An event, for anyone. A tag has its type only.
       attribute-set: reader
       mcgrp: presence
       event:

@@ -252,9 +252,9 @@ out. A command that is not listed prints *{}*.
 
 *watch*
 	A line for each event, flushed: *event*, *reader*, *seq*, *time* (seconds of
-	CLOCK_MONOTONIC), *date* (UTC, RFC 3339); for a tag *type*, *uid*, *badge*,
-	and from auto-read *offset* and *data* or *error*; for a reader *protocol*,
-	*port* and *address*; *initial* (true) for the present state; *lost*, the
+	CLOCK_MONOTONIC), *date* (UTC, RFC 3339), *protocol*, *port*, *address*;
+	for a tag *type*, *uid*, *badge*, and from auto-read *offset* and *data* or
+	*error*; *initial* (true) for the present state; *lost*, the
 	number of this reader's events that are missing before this one.
 
 *trace*

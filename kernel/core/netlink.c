@@ -20,14 +20,11 @@ static struct genl_family rfid_family;
 
 static int put_head(struct sk_buff *skb, struct rfid_device *rd, u64 seq, u64 time)
 {
-	return nla_put_u32(skb, RFID_A_READER_NUMBER, rd->reader.info.number) ?:
-	       nla_put_u64_64bit(skb, RFID_A_READER_SEQ, seq, RFID_A_READER_PAD) ?:
-	       nla_put_u64_64bit(skb, RFID_A_READER_TIME, time, RFID_A_READER_PAD);
-}
-
-static int put_identity(struct sk_buff *skb, const struct rfid_info *info)
-{
-	int err = nla_put_string(skb, RFID_A_READER_PROTOCOL, info->protocol) ?:
+	const struct rfid_info *info = &rd->reader.info;
+	int err = nla_put_u32(skb, RFID_A_READER_NUMBER, info->number) ?:
+		  nla_put_u64_64bit(skb, RFID_A_READER_SEQ, seq, RFID_A_READER_PAD) ?:
+		  nla_put_u64_64bit(skb, RFID_A_READER_TIME, time, RFID_A_READER_PAD) ?:
+		  nla_put_string(skb, RFID_A_READER_PROTOCOL, info->protocol) ?:
 		  nla_put_string(skb, RFID_A_READER_PORT, info->port);
 
 	if (!err && info->address != RFID_NO_ADDRESS)
@@ -68,8 +65,6 @@ static int put_event(struct sk_buff *skb, struct rfid_device *rd, const struct r
 		return -EMSGSIZE;
 	err = put_head(skb, rd, event->seq, event->time_ns) ?:
 	      nla_put_u32(skb, RFID_A_READER_EVENT, event->type);
-	if (!err && event->type == RFID_EVENT_ADDED)
-		err = put_identity(skb, &rd->reader.info);
 	if (!err && event->tag_type)
 		err = put_tag(skb, event, whole);
 	genlmsg_end(skb, head);
@@ -111,7 +106,7 @@ static int put_reader(struct sk_buff *skb, struct netlink_callback *cb, struct r
 	if (!head)
 		return -EMSGSIZE;
 
-	err = put_head(skb, rd, rd->seq, ktime_get_ns()) ?: put_identity(skb, &rd->reader.info) ?:
+	err = put_head(skb, rd, rd->seq, ktime_get_ns()) ?:
 	      nla_put_u32(skb, RFID_A_READER_STATE,
 			  rd->online ? RFID_READER_ONLINE : RFID_READER_OFFLINE);
 	if (!err && presence->tag.type && presence->announced)

@@ -111,6 +111,15 @@ class Bus(Station):
         self.reader.ctl("set address=3")
         self.assertEqual(self.line.ctl("@3 get address"), "3")
 
+    @each(way=("netlink", "container"))
+    def test_events_have_the_address_of_the_moment(self, way):
+        self.start(address="1")
+        prefix = "unshare -n" if way == "container" else ""
+        events = Events(self.guest.spawn(f"exec {prefix} rfidctl --json watch"))
+        self.reader.ctl("set address=3")
+        self.place_at(3)
+        self.assertEqual(events.expect("arrived")["address"], 3)
+
     def test_old_address_that_another_reader_has_taken(self):
         first, second = self.attach_bus(self.simulate(address="1,2"))
         self.line.ctl("@2 power off")

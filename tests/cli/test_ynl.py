@@ -75,7 +75,7 @@ class Ynl(GuestTest):
         self.assertEqual([each["event"] for each in whole if each["event"] != "offline"],
                          ["added", "online", "arrived", "left", "removed"])
         self.assertEqual([each["seq"] for each in whole], list(range(1, len(whole) + 1)))
-        self.assertEqual(whole[0]["protocol"], "megaset")
+        self.assertEqual({each["protocol"] for each in whole}, {"megaset"})
         self.assertLess(whole[2]["time"], whole[3]["time"])
         (tag,) = whole[2]["tag"]
         self.assertEqual(bytes.fromhex(tag["uid"]), bytes.fromhex(UID))

@@ -111,10 +111,14 @@ static void drop_feeds(struct rfid_monitor *monitor, bool all)
 /* Passes on all that the rings hold, and the state of each reader that has lost events. */
 static int catch_up(struct rfid_monitor *monitor)
 {
+	struct rfid_info info;
 	struct feed *feed;
 	int ret;
 
 	LIST_FOREACH(feed, &monitor->feeds, link) {
+		if (feed->node >= 0 && feed->identity.address != RFID_NO_ADDRESS &&
+		    !call_ioctl(feed->node, RFID_IOC_GET_INFO, &info))
+			rfid_feed_identify(feed, &info);
 		ret = rfid_feed_pull(feed, UINT64_MAX);
 		if (!ret && feed->stale && !feed->ended && feed->node >= 0)
 			ret = rfid_feed_restate(feed);
@@ -302,6 +306,9 @@ static int dispatch(struct rfid_monitor *monitor, const struct rfid_notice *noti
 	}
 	if (!feed)
 		return 0;
+	/* A reader can be given another address. */
+	if (event->seq > feed->seq)
+		feed->identity.address = notice->address;
 
 	/* udev may be done between the two looks, hence the last attempt. */
 	if (rfid_feed_open_node(feed) == -EACCES && is_tag_event(event) && !event->uid.len) {

@@ -17,14 +17,12 @@ static void print_as_json(const struct rfid_notice *notice)
 	add_number(object, "seq", event->seq);
 	add_seconds(object, "time", event->time_ns);
 	add_text(object, "date", utc_date(event->time_ns, date));
-	if (event->tag_type) {
+	add_text(object, "protocol", notice->protocol);
+	add_text(object, "port", notice->port);
+	if (notice->address != RFID_NO_ADDRESS)
+		add_number(object, "address", notice->address);
+	if (event->tag_type)
 		add_text(object, "type", rfid_tag_type_name(event->tag_type));
-	} else {
-		add_text(object, "protocol", notice->protocol);
-		add_text(object, "port", notice->port);
-		if (notice->address != RFID_NO_ADDRESS)
-			add_number(object, "address", notice->address);
-	}
 	if (event->uid.len)
 		add_hex(object, "uid", event->uid.bytes, event->uid.len);
 	add_badge(object, event->tag_type, &event->uid);
