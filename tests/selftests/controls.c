@@ -18,7 +18,8 @@ static const char *const pinned[] = {
 	[7] = "baud int-menu",
 	[8] = "address int 0..998",
 	[9] = "status int 0..65535",
-	[10] = "air-interface menu rf300=0 iso=1 iso-infineon=2 iso-fujitsu=3 iso-nxp=4 iso-ti=5 iso-st=6",
+	[10] =
+	"air-interface menu rf300=0 iso=1 iso-infineon=2 iso-fujitsu=3 iso-nxp=4 iso-ti=5 iso-st=6",
 	[11] = "tag-types flags em4100=8 em4150=16 hitag1=32 hitag2=64 hitags=128",
 	[12] = "reverse-blocks bool 0..1",
 	[13] = "tx-power int-menu mW 0 500 750 1000 1250 1500 1750 2000",
