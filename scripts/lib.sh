@@ -153,6 +153,24 @@ depends() {
 		die "$1 depends on nothing like $2"
 }
 
+# kernel_packages SERIES VARIANT: the newest image and headers that can both be had, of a release
+# that starts with SERIES. The metapackages will not do: while an update waits for its signature,
+# they name an image whose headers have left the archive.
+kernel_packages() {
+	local headers image
+
+	for headers in $(apt-cache pkgnames "linux-headers-$1" |
+		grep -E "^linux-headers-[0-9]+\.[0-9]+[.+][^-]+(-[0-9]+)?-$2\$" | sort -rV); do
+		for image in "${headers/headers/image}"{,-unsigned}; do
+			apt-get -s install --no-install-recommends "$image" "$headers" &>/dev/null ||
+				continue
+			echo "$image $headers"
+			return
+		done
+	done
+	die "the archive has no kernel $1* for $2 with both its image and its headers"
+}
+
 # digest PACKAGE...: the checksums of the versions that would be fetched, as a cache key.
 digest() {
 	apt-cache show --no-all-versions "$@" | grep '^SHA256:'
