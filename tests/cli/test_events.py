@@ -37,7 +37,9 @@ class Events(Station):
         self.start(protocol)
         events = self.watch()
         chip = "hitags-2048" if protocol == "easyident-lf" else self.family.chip
-        for offset, length in (8, 248), (67, 5), (67, 5):
+        # Auto-read leaves out the first four words of a Hitag, which hold its keys.
+        longest = (16, 240) if protocol == "easyident-lf" else (8, 248)
+        for offset, length in longest, (67, 5), (67, 5):
             self.reader.ctl(f"set auto-read-offset={offset} auto-read-length={length}")
             uid = self.line.place(chip, "fill=random")
             event = events.expect("arrived", uid)

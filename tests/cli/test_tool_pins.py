@@ -97,7 +97,7 @@ class Json(Station):
         self.gives("restore /tmp/tag.json", "uid written# unchanged# newly_locked#")
         for command in "afi 07", "dsfid 07", "state ready":
             self.gives(command, "uid")
-        self.pinned(self.fails("ERANGE", "read 200 4"), "error message done# reader_error#")
+        self.pinned(self.fails("ERANGE", "read 256 4"), "error message done# reader_error#")
         self.pinned(json.loads(self.reader.ctl("--json raed", status=2).stderr), "error message")
 
         self.place("slix fill=00")
