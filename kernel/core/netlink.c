@@ -162,8 +162,8 @@ static struct genl_family rfid_family = {
 };
 
 /*
- * Anyone may join a group number that no family has yet, and stays a member when
- * one gets it. Unregistering throws such members out, so do that until none is left.
+ * Many kernels let anyone join a group number that no family has yet, and stay a member
+ * when one gets it. Unregistering throws such members out, so do that until none is left.
  */
 int __init rfid_netlink_init(void)
 {

@@ -204,18 +204,19 @@ TEST(a_dump_needs_privilege_of_the_opener_and_of_the_sender)
 	station_close(&station);
 }
 
-/* The kernel checks privilege on joining, but a number without a family is open to all. */
+/* Privilege is checked on joining. A number without a family is open to all on many kernels. */
 TEST(joining_before_the_module_is_loaded_gains_nothing)
 {
 	struct nl_sock *early, *administrator = open_socket();
-	int group = group_number(RFID_MCGRP_TAGS);
+	int group = group_number(RFID_MCGRP_TAGS), err;
 	struct findings found;
 	struct station station;
 
 	ASSERT_EQ(0, system("rmmod rfid"));
 	ASSERT_EQ(0, seteuid(OUTSIDER));
 	early = open_socket();
-	EXPECT_EQ(0, join(early, group));
+	err = join(early, group);
+	EXPECT_TRUE(!err || err == -ENOENT);
 	ASSERT_EQ(0, seteuid(0));
 	ASSERT_EQ(0, system("modprobe rfid"));
 	ASSERT_EQ(group, group_number(RFID_MCGRP_TAGS));
