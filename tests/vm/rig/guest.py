@@ -64,6 +64,9 @@ class Guest:
             "console=ttyS0 loglevel=5 oops=panic panic=-1 mitigations=off no_timer_check "
             # At the same addresses each time, QEMU need not translate a program again.
             "norandmaps tsc=reliable cryptomgr.notests log_buf_len=1M pty.legacy_count=0 "
+            # Recording names makes each trace patch the scheduler. QEMU 7.2 can miss a change to
+            # code that the other CPU is running, which then spins for ever.
+            "trace_options=norecord-cmd "
             + machine.cmdline])
         self._agent = Agent(self.qemu.agent)
         try:
