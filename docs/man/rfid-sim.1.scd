@@ -464,9 +464,11 @@ With both the select and the address flag set, any tag answers.
 *hardware*=3, *firmware*=0x010A, *interface*=rs422|rs232
 	What SLG-STATUS tells.
 
-*error-led*, (*air-interface*), (*transmit-power*), (*presence*), (*repeat*), (*pending*)
-	*air-interface* and *transmit-power* are RESET's ftim and dili. *pending* is
-	the number of commands that wait.
+*error-led*, (*air-interface*), (*transmit-power*), (*presence*), (*repeat*)
+	*air-interface* and *transmit-power* are RESET's ftim and dili.
+
+(*pending*), (*pending-writes*)
+	The number of commands that wait, and of the WRITEs and INITs among them.
 
 *passive-errors*, *aborts*, *code-errors*, *signature-errors*, *crc-errors*, *command-status*, *host-errors*
 	The counters of SLG-STATUS mode 6, which clears them.

@@ -328,8 +328,8 @@ class Memory(Rf300):
 class NextPallet(Rf300):
     """A tag command waits in the reader for any tag, so none may be left there."""
 
-    def assert_next_is_untouched(self):
-        self.assertEqual(self.figure("pending"), 0)
+    def assert_next_is_untouched(self, waiting="pending"):
+        self.assertEqual(self.figure(waiting), 0)
         self.place()
         self.assertEqual(self.shown("writes"), "0")
 
@@ -359,11 +359,12 @@ class NextPallet(Rf300):
         self.place()
         self.line.ctl("set pace=on air-byte-us=4000")
         client = self.reader.spawn("write 0", pattern(2000))
-        wait_until(lambda: self.count("WRITE") > 1, "the chain")
+        wait_until(lambda: self.figure("pending-writes") > 1, "the chain")
         if end == "kill":
             client.stop(9)
             self.line.ctl("set pace=off")
-            self.assert_next_is_untouched()
+            # The tag is still there, so after its RESET the driver may be asking for the UID.
+            self.assert_next_is_untouched("pending-writes")
         else:
             self.reader.detach()
             client.wait(1)

@@ -38,8 +38,14 @@ static void kick(void)
 		timer_at(&q.timer, loop_now);
 }
 
+static bool writes(const struct telegram *t)
+{
+	return function_of(t) == FN_WRITE || function_of(t) == FN_INIT;
+}
+
 static void push(const struct telegram *t)
 {
+	rf300.pending_writes += writes(t);
 	queue[(q.head + rf300.pending++) % MAX_CHAIN] = *t;
 	kick();
 }
@@ -48,6 +54,7 @@ static struct telegram pop(void)
 {
 	struct telegram t = queue[q.head];
 
+	rf300.pending_writes -= writes(&t);
 	q.head = --rf300.pending ? (q.head + 1) % MAX_CHAIN : 0;
 	q.tag = NULL;
 	if (!rf300.pending)

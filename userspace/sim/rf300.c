@@ -384,6 +384,7 @@ static const struct setting settings[] = {
 	{ "presence", AT(rf300.presence), SWITCH, READ_ONLY },
 	{ "repeat", AT(rf300.repeat), SWITCH, READ_ONLY },
 	{ "pending", AT(rf300.pending), READ_ONLY },
+	{ "pending-writes", AT(rf300.pending_writes), READ_ONLY },
 	{ "passive-errors", AT(rf300.counters[PASSIVE_ERRORS]) },
 	{ "aborts", AT(rf300.counters[ABORTS]) },
 	{ "code-errors", AT(rf300.counters[CODE_ERRORS]) },

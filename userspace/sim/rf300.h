@@ -82,6 +82,7 @@ struct rf300 {
 	uint8_t air_interface;
 	uint8_t transmit_power;
 	unsigned int pending;
+	unsigned int pending_writes;
 	uint8_t counters[COUNTERS];
 	uint8_t tag_figures[3];
 
