@@ -95,8 +95,8 @@ struct rfid_port_client {
 	void (*detach)(struct rfid_port *port);
 };
 
-/* More than two of the largest blocks that any link writes at once. */
-#define RFID_PORT_TX_SIZE	2048
+/* Two of the largest blocks that any link writes at once. */
+#define RFID_PORT_TX_SIZE	1024
 
 /**
  * struct rfid_port - a serial line
