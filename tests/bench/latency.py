@@ -69,7 +69,9 @@ def _report_delays(sim: Sim, *arguments: object) -> list[float]:
 
 
 def report(guest: Guest) -> Iterator[Row]:
-    with simulator(guest, "easyident-lf", "pty", 9600, tag="em4100", report_period=40) as sim:
+    """Each report comes in one piece, or the driver would have it before the line end is sent."""
+    with simulator(guest, "easyident-lf", "pty", 9600, tag="em4100", report_period=40,
+                   pace="off") as sim:
         plain = _report_delays(sim, 0, sim.tty)
         with attached(sim) as readers:
             readers[0].ctl("set continuous=on")

@@ -30,13 +30,14 @@ def pacing(guest: Guest, line: str) -> Iterator[Row]:
 
     for protocol, baud in ("megaset", 9600), ("rf300", 19200), ("rf300", 115200):
         with simulator(guest, protocol, line, baud) as sim, baseline(sim) as client:
-            count, samples = baud // 20, []
+            # The first bytes come late and in a heap, while the simulator is queueing the rest.
+            skip, count, samples = baud // 200, baud // 25, []
             for _ in range(SAMPLES):
-                client.write(f"drain {count}\n")
-                sim.ctl("after 20 ms inject", "55" * count)
+                client.write(f"drain {skip} {count}\n")
+                sim.ctl("after 20 ms inject", "55" * (skip + count))
                 samples.append(client.json()["ns"])
-            yield row(f"{count} characters at {baud}",
-                      (count - 1) * floor.character(protocol, baud), samples)
+            yield row(f"{count} characters at {baud}", count * floor.character(protocol, baud),
+                      samples)
 
     with simulator(guest, "megaset", line, 19200, air_poll_us=500000) as sim, \
             baseline(sim) as client:

@@ -8,7 +8,7 @@
  *   read TYPE OFFSET LENGTH | write TYPE OFFSET HEX | verified-write TYPE OFFSET HEX
  *   await INTERVAL_MS SIGHTINGS    polls until a tag is seen so often in a row
  *   round READERS                  asks each reader of a bus once
- *   drain LENGTH                   the time from the first byte to the last
+ *   drain SKIP LENGTH              the time for LENGTH bytes, after SKIP others
  */
 #include <err.h>
 #include <fcntl.h>
@@ -349,9 +349,10 @@ static void do_drain(void)
 {
 	unsigned long long start;
 
-	get_within(-1);
+	for (int left = atoi(word()); left > 0; left--)
+		get_within(-1);
 	start = now();
-	for (int left = atoi(word()) - 1; left > 0; left--)
+	for (int left = atoi(word()); left > 0; left--)
 		get();
 	printf("{\"ns\": %llu}\n", now() - start);
 }
