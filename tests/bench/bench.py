@@ -35,11 +35,12 @@ def groups(clock: str, line: str) -> Groups:
         inside[f"tag-{protocol}-{chip}"] = partial(transfers.whole_tag, line=line,
                                                    protocol=protocol, chip=chip)
     inside["bus"] = partial(transfers.bus, line=line)
+    inside["handshake"] = partial(latency.handshake, kind="pty" if clock == "counted" else "uart")
     if clock == "counted":
         return inside if line == "pty" else {}
-    return inside | {"handshake": latency.handshake, "report": latency.report,
-                     "arrival": latency.arrival, "idle": cost.idle, "footprint": cost.footprint,
-                     "listeners": cost.listeners, "readers": cost.readers}
+    return inside | {"report": latency.report, "arrival": latency.arrival, "idle": cost.idle,
+                     "footprint": cost.footprint, "listeners": cost.listeners,
+                     "readers": cost.readers}
 
 
 def show(rows: Iterator[Row]) -> list[Row]:

@@ -34,12 +34,15 @@ def _handshakes(clients: dict[Sim, Callable[[], None]]) -> list[list[float]]:
     return [times(sim) for sim in clients]
 
 
-def handshake(guest: Guest) -> Iterator[Row]:
-    """One STX for each reply to small reads. On a UART, so that no load slows the simulator."""
-    line = partial(simulator, guest, "rf300", "uart", 115200, air_setup_us=2000, tag="rf300-8k")
+def handshake(guest: Guest, kind: str) -> Iterator[Row]:
+    """One STX for each reply to small reads."""
+    line = partial(simulator, guest, "rf300", kind, 115200, air_setup_us=2000, tag="rf300-8k")
     # The baseline cannot repeat a block, so its reader waits for it however long it takes.
     with line() as sim, ours(sim) as client, line(char_timeout=10000) as plain_sim, \
             baseline(plain_sim) as plain_client, contextlib.ExitStack() as load:
+        # The load must not slow a reader. Behind a UART it is out of reach, on the host.
+        if kind == "pty":
+            guest.run(["renice", "-n", -20, "-p", sim.process.pid, plain_sim.process.pid])
         ask(client, "call - 0 20000")
         reads = partial(_small_reads, client, "call - 0 1000 read 0 1")
         for name, hogs in ("idle", 0), ("every CPU loaded", 2 * int(guest.run("nproc").stdout)):
@@ -49,10 +52,11 @@ def handshake(guest: Guest) -> Iterator[Row]:
                 sim: reads, plain_sim: partial(_small_reads, plain_client, "read - 0 1")})
             timeouts = int(sim.get("ack-timeouts")) + int(sim.get("char-timeouts"))
             yield Row(f"STX to DLE, {name}: median", "ms", None, times, plain)
+            met = p99(times) <= p99(plain) and not timeouts
             yield Row(f"STX to DLE, {name}: 99th percentile; {timeouts} timeouts", "ms", None,
-                      [p99(times)], [p99(plain)], "1 x baseline, no timeout",
-                      p99(times) <= p99(plain) and not timeouts)
-            yield from causes.handshake(guest, partial(_handshakes, {sim: reads}))
+                      [p99(times)], [p99(plain)], "1 x baseline, no timeout", met)
+            if not met and kind == "uart":
+                yield from causes.handshake(guest, partial(_handshakes, {sim: reads}))
 
 
 def _report_delays(sim: Sim, *arguments: object) -> list[float]:
