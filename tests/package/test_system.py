@@ -42,6 +42,9 @@ class Installed(unittest.TestCase):
     def check_member(self, sim, name):
         """A member of the group watches and reads a tag under this name."""
         self.wait_for(name)
+        # The node is there before the reader has been set up.
+        node = self.guest.run(f"basename $(readlink {name})").stdout.strip()
+        wait_until(lambda: self.guest.read(f"/sys/class/rfid/{node}/state") == "online", "set-up")
         watch = self.as_user("member", f"rfidctl -d {name} --json watch --count 3")
         self.assertEqual(watch.json()["event"], "online")
         sim.place("slix", UID, "fill=C0DE")
