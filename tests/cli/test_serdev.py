@@ -18,6 +18,11 @@ def suspend(guest):
     return guest.spawn("echo freeze >/sys/power/state")
 
 
+def has_open(guest, process, path):
+    """ls fails if a descriptor is closed while it looks, as those of the loader are."""
+    return path in guest.run(f"ls -l /proc/{process.pid}/fd", status=None).stdout
+
+
 def next_tag_event(watch):
     while (event := watch.json())["event"] not in ("arrived", "left"):
         pass
@@ -88,8 +93,7 @@ class EveryFamily:
         sim = self.start()
         reader = self.modprobe()
         waiting = reader.spawn("--json tag --wait")
-        wait_until(lambda: reader.node in self.guest.run(f"ls -l /proc/{waiting.pid}/fd").stdout,
-                   "rfidctl to open the node")
+        wait_until(lambda: has_open(self.guest, waiting, reader.node), "rfidctl to open the node")
         self.guest.put(f"{DRIVER}/unbind", DEVICE)
         self.assertIn("ENODEV", waiting.wait(1).stderr)
         self.assertEqual(self.guest.readers(), [])
