@@ -4,7 +4,7 @@
 import unittest
 from dataclasses import dataclass
 
-from rig import BUILD, Guest, Machine, Sim, wait_until
+from rig import BUILD, Guest, Machine, Reader, Sim, wait_until
 
 UID = "E004011012345678"
 ADAPTER = "usb-QEMU_QEMU_USB_SERIAL_RIG1-if00-port0"
@@ -44,7 +44,7 @@ class Installed(unittest.TestCase):
         self.wait_for(name)
         # The node is there before the reader has been set up.
         node = self.guest.run(f"basename $(readlink {name})").stdout.strip()
-        wait_until(lambda: self.guest.read(f"/sys/class/rfid/{node}/state") == "online", "set-up")
+        Reader(self.guest, node).wait_state("online")
         watch = self.as_user("member", f"rfidctl -d {name} --json watch --count 3")
         self.assertEqual(watch.json()["event"], "online")
         sim.place("slix", UID, "fill=C0DE")
