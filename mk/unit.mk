@@ -8,7 +8,7 @@ FUZZ_RUNS ?= 30000
 FUZZ_SECONDS ?= 10
 FUZZ_SEED ?= 1
 
-PURE_SOURCES := $(wildcard kernel/link/*.c userspace/common/*.c tests/unit/shim/*.c)
+PURE_SOURCES := $(wildcard kernel/link/*.c userspace/formats/*.c tests/unit/shim/*.c)
 PURE_CFLAGS = $(BASE_CFLAGS) -Itests/unit/shim -Ikernel -g -O1 -fno-omit-frame-pointer
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
 

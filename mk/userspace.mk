@@ -22,7 +22,7 @@ NL_LIBS = $(call pkg,--libs libnl-genl-3.0)
 JSON_LIBS = $(call pkg,--libs json-c)
 
 BASE_CFLAGS = -std=gnu11 -Wall -Wextra $(WERROR) -MMD -MP -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 \
-	-DRFID_VERSION='"$(VERSION)"' -Iuapi -Iuserspace/lib -Iuserspace/common $(DEP_CFLAGS)
+	-DRFID_VERSION='"$(VERSION)"' -Iuapi -Iuserspace/lib -Iuserspace/formats $(DEP_CFLAGS)
 LINK = $(CC) $(CFLAGS) $(LDFLAGS) -pthread -Wl,--as-needed -o $@ $(filter %.o,$^) $(filter %.a,$^)
 
 # $(call objects,DIRECTORY)
@@ -55,7 +55,7 @@ $(O)/obj/%.a:
 
 $(O)/obj/userspace/lib/%.o: PART_CFLAGS = -fPIC -fvisibility=hidden
 $(O)/obj/librfid.a: $(call objects,userspace/lib)
-$(O)/obj/common.a: $(call objects,userspace/common)
+$(O)/obj/formats.a: $(call objects,userspace/formats)
 
 $(LIBRFID): $(call objects,userspace/lib) userspace/lib/librfid.map
 	$(call show,LD) $(LINK) -shared -Wl,-soname,$(SONAME),-z,defs \
@@ -63,10 +63,10 @@ $(LIBRFID): $(call objects,userspace/lib) userspace/lib/librfid.map
 	$(Q)ln -sf $(@F) $(@D)/$(SONAME); ln -sf $(SONAME) $(@D)/librfid.so
 
 # rfidctl holds its own copy of the library, so that it runs wherever it is copied to.
-$(O)/bin/rfidctl: $(call objects,userspace/rfidctl) $(O)/obj/common.a $(O)/obj/librfid.a
+$(O)/bin/rfidctl: $(call objects,userspace/rfidctl) $(O)/obj/formats.a $(O)/obj/librfid.a
 	$(call show,LD) $(LINK) $(NL_LIBS) $(JSON_LIBS) -lm
 
-$(O)/bin/rfid-sim: $(call objects,userspace/sim) $(O)/obj/common.a
+$(O)/bin/rfid-sim: $(call objects,userspace/sim) $(O)/obj/formats.a
 	$(call show,LD) $(LINK) $(JSON_LIBS) -lm
 
 LINK_WITH_LIBRFID = $(LINK) -L$(O)/lib -lrfid $(NL_LIBS) $(JSON_LIBS) -lm \

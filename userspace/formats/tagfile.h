@@ -1,7 +1,7 @@
-/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The image of a tag, and the files that hold one. See docs/files.md. */
-#ifndef RFID_COMMON_TAGFILE_H
-#define RFID_COMMON_TAGFILE_H
+#ifndef RFID_FORMATS_TAGFILE_H
+#define RFID_FORMATS_TAGFILE_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,7 +1,7 @@
-/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Hex, numbers and lists as people type them, and files as they save them. */
-#ifndef RFID_COMMON_INPUT_H
-#define RFID_COMMON_INPUT_H
+#ifndef RFID_FORMATS_INPUT_H
+#define RFID_FORMATS_INPUT_H
 
 #include <stddef.h>
 #include <stdint.h>

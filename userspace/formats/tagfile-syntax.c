@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0-or-later
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* Lines, hex fields and JSON, as all text formats use them. */
 #include <ctype.h>
 #include <errno.h>

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0-or-later
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* Our own JSON. Version 1 is frozen: docs/files.md is its specification. */
 #include <errno.h>
 #include <string.h>

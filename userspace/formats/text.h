@@ -1,10 +1,10 @@
-/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
  * Untrusted bytes as text. A function that returns a string allocates it, and
  * returns NULL only when memory runs out.
  */
-#ifndef RFID_COMMON_TEXT_H
-#define RFID_COMMON_TEXT_H
+#ifndef RFID_FORMATS_TEXT_H
+#define RFID_FORMATS_TEXT_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,7 +1,7 @@
-/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* What people call a tag: its chip, its maker and the numbers printed on it. */
-#ifndef RFID_COMMON_CHIP_H
-#define RFID_COMMON_CHIP_H
+#ifndef RFID_FORMATS_CHIP_H
+#define RFID_FORMATS_CHIP_H
 
 #include "tagfile.h"
 

@@ -1,7 +1,7 @@
-/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* NDEF messages, and their place in the memory of an NFC Forum Type 5 tag. */
-#ifndef RFID_COMMON_NDEF_H
-#define RFID_COMMON_NDEF_H
+#ifndef RFID_FORMATS_NDEF_H
+#define RFID_FORMATS_NDEF_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0-or-later
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* Files of bare memory, .bin and .eml, and the packed record that hides among the former. */
 #include <errno.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0-or-later
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* The image of a tag, apart from any file. */
 #include <errno.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0-or-later
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* Flipper Zero's .nfc and .rfid files: lines of "Key: value". */
 #include <errno.h>
 #include <string.h>

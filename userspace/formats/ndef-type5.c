@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0-or-later
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* The memory of a Type 5 tag: a capability container (CC), followed by TLVs. */
 #include <errno.h>
 #include <stdlib.h>

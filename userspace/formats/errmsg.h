@@ -1,10 +1,10 @@
-/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
  * The shared code prints nothing. A call that fails returns a negative errno
  * and leaves a sentence for the user in a struct errmsg.
  */
-#ifndef RFID_COMMON_ERRMSG_H
-#define RFID_COMMON_ERRMSG_H
+#ifndef RFID_FORMATS_ERRMSG_H
+#define RFID_FORMATS_ERRMSG_H
 
 #ifndef __printf
 #define __printf(a, b) __attribute__((__format__(__printf__, a, b)))

@@ -1,6 +1,6 @@
-/* SPDX-License-Identifier: GPL-2.0-or-later */
-#ifndef RFID_COMMON_MACROS_H
-#define RFID_COMMON_MACROS_H
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#ifndef RFID_FORMATS_MACROS_H
+#define RFID_FORMATS_MACROS_H
 
 #include <stdint.h>
 

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0-or-later
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* Proxmark3's JSON dumps. Keys and values arrive in lower case. */
 #include <errno.h>
 #include <string.h>

@@ -1,11 +1,11 @@
-/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
  * What the file formats share. A reader gets decoded text or parsed JSON and an
  * empty image, which its caller frees after a failure. A writer gets a checked
  * image that has the shape which the table of formats asks for.
  */
-#ifndef RFID_COMMON_TAGFILE_INTERNAL_H
-#define RFID_COMMON_TAGFILE_INTERNAL_H
+#ifndef RFID_FORMATS_TAGFILE_INTERNAL_H
+#define RFID_FORMATS_TAGFILE_INTERNAL_H
 
 #include <stdio.h>
 

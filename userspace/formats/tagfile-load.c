@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0-or-later
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* Telling the format of a file from its content. */
 #include <errno.h>
 #include <stdlib.h>

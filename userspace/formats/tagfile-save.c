@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0-or-later
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* The formats by name, what each can hold, and writing a file atomically. */
 #include <errno.h>
 #include <fcntl.h>
