@@ -1,20 +1,20 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""The interfaces are what pins.txt says. The controls are pinned in selftests/controls.c."""
+"""The interfaces are what pins*.txt say. The controls are pinned in selftests/controls.c."""
 
 import unittest
 from pathlib import Path
 
 import interfaces
 
-PINS = [line for line in Path(__file__).with_name("pins.txt").read_text().splitlines()
-        if not line.startswith("#")]
+PINS = [line for file in sorted(Path(__file__).parent.glob("pins*.txt"))
+        for line in file.read_text().splitlines() if not line.startswith("#")]
 
 
 class Pins(unittest.TestCase):
     def compare(self, bits):
         facts = list(interfaces.facts(bits))
         problems = [f"broken: {pin}" for pin in PINS if pin not in facts]
-        problems += [f"not in tests/abi/pins.txt: {fact}" for fact in facts if fact not in PINS]
+        problems += [f"not in tests/abi/pins*.txt: {fact}" for fact in facts if fact not in PINS]
         self.assertFalse(bool(problems), "\n" + "\n".join(problems))
 
     def test_on_64_bits(self):
