@@ -16,11 +16,12 @@ definitions:
     type: enum
     header: linux/rfid.h
     value-start: 1
-    entries: [added, removed, online, offline, arrived, left, seen]
+    entries: [added, removed, online, offline, arrived, left, seen, changed]
   - name: tag-type
     type: enum
     header: linux/rfid.h
-    entries: [none, iso15693, rf300, em4100, em4150, hitag1, hitag2, hitags]
+    entries: [none, iso15693, rf300, em4100, em4150, hitag1, hitag2, hitags,
+              iso14443a, iso14443b, other]
 
 attribute-sets:
   - name: reader
@@ -56,6 +57,12 @@ attribute-sets:
         nested-attributes: tag
         multi-attr: true
         doc: The tag of an event. In a dump, one for each tag that is present.
+      - name: control
+        type: u32
+        doc: The input that has changed, as its enum rfid_control_id.
+      - name: value
+        type: s64
+        doc: Its new value.
   - name: tag
     attributes:
       - name: type
@@ -91,13 +98,15 @@ operations:
       attribute-set: reader
       mcgrp: presence
       event:
-        attributes: [number, seq, time, event, protocol, port, address, tag]
+        attributes: [number, seq, time, event, protocol, port, address, tag,
+                     control, value]
     - name: tag-ntf
       doc: The same event, whole. Joining the group needs CAP_NET_ADMIN.
       attribute-set: reader
       mcgrp: tags
       event:
-        attributes: [number, seq, time, event, protocol, port, address, tag]
+        attributes: [number, seq, time, event, protocol, port, address, tag,
+                     control, value]
 
 mcast-groups:
   list:

@@ -88,7 +88,7 @@ TEST_F(port, a_bad_call_is_refused_and_the_reader_stays)
 		{ { .baud = 1234 }, -EDOM },
 		{ { .protocol = "rf300", .baud = 9600 }, -EDOM },
 		{ { .padding[0] = 1 }, -EINVAL },
-		{ { .padding[4] = 1 << 24 }, -EINVAL },
+		{ { .padding[3] = 1 << 24 }, -EINVAL },
 		{ { .addresses[RFID_MAX_BUS_READERS - 1] = 1 }, -EINVAL },
 		{ { .flags = RFID_PORT_SCAN, .num_addresses = 1, .addresses = { 1 } }, -EINVAL },
 		{ { .num_addresses = RFID_MAX_BUS_READERS + 1 }, -EMSGSIZE },

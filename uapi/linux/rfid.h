@@ -52,6 +52,9 @@
 #define RFID_MAX_RAW_REQUEST	254
 #define RFID_MAX_BEEPS		3
 #define RFID_MAX_BEEP_MS	5000
+#define RFID_MAX_PULSE_MS	3600000
+#define RFID_MAX_LATENCY_MS	2000
+#define RFID_MAX_TAGS		64	/* that are tracked in the field of one reader */
 
 /* Tags */
 
@@ -64,6 +67,9 @@ enum rfid_tag_type {
 	RFID_TAG_HITAG1		= 5,
 	RFID_TAG_HITAG2		= 6,
 	RFID_TAG_HITAGS		= 7,
+	RFID_TAG_ISO14443A	= 8,	/* these three by their UID only */
+	RFID_TAG_ISO14443B	= 9,
+	RFID_TAG_OTHER		= 10,
 };
 
 /**
@@ -108,10 +114,22 @@ struct rfid_area {
 	__u32 flags;
 };
 
+/**
+ * enum rfid_tag_flag - what else is known about a tag
+ * @RFID_TAG_HAS_AFI: it has told its AFI
+ * @RFID_TAG_HAS_DSFID: it has told its DSFID
+ * @RFID_TAG_HAS_IC_REFERENCE: it has told its IC reference
+ * @RFID_TAG_TRUNCATED: it has more memory than can be reached, which is 256 blocks.
+ *	Its size and its areas cover only those.
+ * @RFID_TAG_NO_ACCESS: this reader cannot reach its memory, so reads and writes give
+ *	EOPNOTSUPP. Its size is 0 if that is not known.
+ */
 enum rfid_tag_flag {
 	RFID_TAG_HAS_AFI		= _BITUL(0),
 	RFID_TAG_HAS_DSFID		= _BITUL(1),
 	RFID_TAG_HAS_IC_REFERENCE	= _BITUL(2),
+	RFID_TAG_TRUNCATED		= _BITUL(3),
+	RFID_TAG_NO_ACCESS		= _BITUL(4),
 };
 
 /**
@@ -307,6 +325,34 @@ struct rfid_password_change {
 	__u32 padding;
 };
 
+/**
+ * struct rfid_tag_entry - a tag in the field of a reader
+ * @uid: its identifier
+ * @type: &enum rfid_tag_type
+ * @padding: reserved
+ */
+struct rfid_tag_entry {
+	struct rfid_uid uid;
+	__u32 type;
+	__u32 padding[2];
+};
+
+/**
+ * struct rfid_tag_list - the tags that have arrived and not left, oldest first
+ * @entries: a pointer to an array of &struct rfid_tag_entry, which the call fills
+ * @max_entries: the length of that array
+ * @num_tags: out: how many tags there are; those past @max_entries are left out
+ * @untracked: out: further tags that the latest poll has shown, beyond %RFID_MAX_TAGS
+ * @padding: reserved
+ */
+struct rfid_tag_list {
+	__aligned_u64 entries;
+	__u32 max_entries;
+	__u32 num_tags;
+	__u32 untracked;
+	__u32 padding[3];
+};
+
 /* Readers */
 
 enum rfid_reader_state {
@@ -328,6 +374,15 @@ enum rfid_capability {
 	RFID_CAP_PASSWORD	= _BITUL(9),
 };
 
+/**
+ * enum rfid_info_flag - the condition of a reader
+ * @RFID_INFO_UNCONFIGURED: it reports no tags until RFID_IOC_CONFIGURED, or until it
+ *	has been online for the time in the module's parameter configure_timeout
+ */
+enum rfid_info_flag {
+	RFID_INFO_UNCONFIGURED	= _BITUL(0),
+};
+
 #define RFID_NO_ADDRESS		0xffffffffU
 
 /**
@@ -344,6 +399,9 @@ enum rfid_capability {
  * @address: its address on a bus, or %RFID_NO_ADDRESS
  * @eeprom_size: bytes in its EEPROM
  * @eeprom_user_offset: the first byte of the EEPROM that can be written
+ * @flags: &enum rfid_info_flag
+ * @setup_error: if it answers but cannot be set up, the positive errno; else 0
+ * @setup_command: with @setup_error, the reader's name for the command that failed
  * @padding: reserved
  *
  * All fields are out. Strings are printable ASCII. What only the reader can
@@ -362,7 +420,10 @@ struct rfid_info {
 	__u32 address;
 	__u32 eeprom_size;
 	__u32 eeprom_user_offset;
-	__u32 padding[15];
+	__u32 flags;
+	__u32 setup_error;
+	char setup_command[16];
+	__u32 padding[9];
 };
 
 /**
@@ -466,6 +527,10 @@ enum rfid_control_id {
 	RFID_CTRL_TAG_IDLE_ERRORS	= 50,
 	RFID_CTRL_TAG_ACTIVE_ERRORS	= 51,
 	RFID_CTRL_TAG_DWELL		= 52,
+	RFID_CTRL_SIGHTINGS		= 53,
+	RFID_CTRL_LINE_LATENCY		= 54,
+	RFID_CTRL_WATCH_INPUTS		= 55,
+	RFID_CTRL_AIR_MODE		= 56,
 };
 
 /* The values of the controls that are menus. */
@@ -501,6 +566,11 @@ enum rfid_level {
 enum rfid_coding {
 	RFID_CODING_1_OF_4	= 0,
 	RFID_CODING_1_OF_256	= 1,
+};
+
+enum rfid_air_mode {
+	RFID_AIR_MODE_AUTO	= 0,
+	RFID_AIR_MODE_FIXED	= 1,
 };
 
 /**
@@ -588,6 +658,21 @@ struct rfid_control_value {
 	__s64 value;
 };
 
+/**
+ * struct rfid_pulse - switches an output on, and has the kernel switch it off again
+ * @id: &enum rfid_control_id of a relay, buzzer or LED; else EOPNOTSUPP
+ * @duration_ms: how long it stays on, at least 1
+ * @padding: reserved
+ *
+ * The call returns once the output is on. The pulse ends whatever becomes of the
+ * caller. Another pulse replaces its end, and setting the control cancels it.
+ */
+struct rfid_pulse {
+	__u32 id;
+	__u32 duration_ms;
+	__u32 padding[6];
+};
+
 /* Events */
 
 enum rfid_event_type {
@@ -598,6 +683,7 @@ enum rfid_event_type {
 	RFID_EVENT_ARRIVED	= 5,
 	RFID_EVENT_LEFT		= 6,
 	RFID_EVENT_SEEN		= 7,
+	RFID_EVENT_CHANGED	= 8,	/* an input, while watch-inputs is on */
 };
 
 /**
@@ -620,6 +706,8 @@ enum rfid_event_flag {
  * @data_offset: where auto-read began
  * @data_len: bytes in @data
  * @data_error: the positive errno with which auto-read failed, or 0
+ * @value: for %RFID_EVENT_CHANGED, the new value
+ * @control: for %RFID_EVENT_CHANGED, &enum rfid_control_id
  * @padding: reserved
  * @data: what auto-read has read
  *
@@ -641,7 +729,9 @@ struct rfid_event {
 	__u32 data_offset;
 	__u32 data_len;
 	__u32 data_error;
-	__u32 padding[6];
+	__s64 value;
+	__u32 control;
+	__u32 padding[3];
 	__u8 data[RFID_MAX_EVENT_DATA];
 };
 
@@ -650,9 +740,12 @@ struct rfid_event {
 /**
  * enum rfid_port_flag - how readers are looked for
  * @RFID_PORT_SCAN: try every address of a bus, in place of a list
+ * @RFID_PORT_CONFIGURE: settings will follow, so the readers start with
+ *	%RFID_INFO_UNCONFIGURED
  */
 enum rfid_port_flag {
 	RFID_PORT_SCAN		= _BITUL(0),
+	RFID_PORT_CONFIGURE	= _BITUL(1),
 };
 
 /**
@@ -661,6 +754,8 @@ enum rfid_port_flag {
  * @baud: their speed; 0 to detect it. EDOM if no reader in question has it.
  * @flags: &enum rfid_port_flag
  * @num_addresses: entries in @addresses; 0 for a reader alone on its line
+ * @latency_ms: the value with which their control line-latency starts, which holds
+ *	for the search too. EDOM beyond %RFID_MAX_LATENCY_MS.
  * @padding: reserved
  * @addresses: the readers on a bus; zero past @num_addresses. EADDRNOTAVAIL for
  *	one that is listed twice, or that the family does not have.
@@ -670,7 +765,8 @@ struct rfid_port_config {
 	__u32 baud;
 	__u32 flags;
 	__u32 num_addresses;
-	__u32 padding[5];
+	__u32 latency_ms;
+	__u32 padding[4];
 	__u32 addresses[RFID_MAX_BUS_READERS];
 };
 
@@ -681,9 +777,27 @@ enum rfid_port_state {
 };
 
 /**
+ * enum rfid_line_flag - how the line of a port is set
+ * @RFID_LINE_ODD_PARITY: the driver asks for odd parity at present
+ * @RFID_LINE_EVEN_PARITY: it asks for even parity
+ * @RFID_LINE_PARITY_REFUSED: since the start, the port has once not taken the parity
+ *	that was asked for. A pty never does.
+ * @RFID_LINE_SPEED_REFUSED: likewise for the baud rate
+ */
+enum rfid_line_flag {
+	RFID_LINE_ODD_PARITY		= _BITUL(0),
+	RFID_LINE_EVEN_PARITY		= _BITUL(1),
+	RFID_LINE_PARITY_REFUSED	= _BITUL(2),
+	RFID_LINE_SPEED_REFUSED		= _BITUL(3),
+};
+
+/**
  * struct rfid_port_status - what has been found on a port
  * @state: &enum rfid_port_state
  * @num_readers: entries in @readers
+ * @line_flags: &enum rfid_line_flag
+ * @overheard: the protocol of a reader that cannot be probed, if the search has heard
+ *	one of its frames; else empty. It has to be named in the configuration.
  * @padding: reserved
  * @readers: the N of each /dev/rfidN
  *
@@ -693,7 +807,9 @@ enum rfid_port_state {
 struct rfid_port_status {
 	__u32 state;
 	__u32 num_readers;
-	__u32 padding[6];
+	__u32 line_flags;
+	char overheard[16];
+	__u32 padding[1];
 	__u32 readers[RFID_MAX_BUS_READERS];
 };
 
@@ -709,6 +825,8 @@ struct rfid_port_status {
 #define RFID_IOC_WRITE_EEPROM		_IOWR(RFID_IOC_TYPE, 0x06, struct rfid_eeprom)
 /* Needs CAP_SYS_RAWIO. */
 #define RFID_IOC_RAW			_IOWR(RFID_IOC_TYPE, 0x07, struct rfid_raw)
+/* Ends %RFID_INFO_UNCONFIGURED. It does no harm on a reader without that flag. */
+#define RFID_IOC_CONFIGURED		_IO(RFID_IOC_TYPE, 0x08)
 
 #define RFID_IOC_GET_TAG		_IOWR(RFID_IOC_TYPE, 0x10, struct rfid_call)
 #define RFID_IOC_READ			_IOWR(RFID_IOC_TYPE, 0x11, struct rfid_transfer)
@@ -721,11 +839,13 @@ struct rfid_port_status {
 #define RFID_IOC_LOCK_FIELD		_IOWR(RFID_IOC_TYPE, 0x18, struct rfid_field)
 #define RFID_IOC_SET_TAG_STATE		_IOWR(RFID_IOC_TYPE, 0x19, struct rfid_state_change)
 #define RFID_IOC_SET_PASSWORD		_IOWR(RFID_IOC_TYPE, 0x1a, struct rfid_password_change)
+#define RFID_IOC_LIST_TAGS		_IOWR(RFID_IOC_TYPE, 0x1b, struct rfid_tag_list)
 
 #define RFID_IOC_ENUM_CONTROL		_IOWR(RFID_IOC_TYPE, 0x28, struct rfid_control_info)
 #define RFID_IOC_ENUM_ITEM		_IOWR(RFID_IOC_TYPE, 0x29, struct rfid_control_item)
 #define RFID_IOC_GET_CONTROL		_IOWR(RFID_IOC_TYPE, 0x2a, struct rfid_control_value)
 #define RFID_IOC_SET_CONTROL		_IOW(RFID_IOC_TYPE, 0x2b, struct rfid_control_value)
+#define RFID_IOC_PULSE			_IOW(RFID_IOC_TYPE, 0x2c, struct rfid_pulse)
 
 /*
  * On the tty, with CAP_NET_ADMIN. The line discipline starts a search of its own

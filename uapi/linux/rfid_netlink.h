@@ -33,6 +33,8 @@ enum {
 	RFID_A_READER_ADDRESS,		/* u32: on a bus only */
 	RFID_A_READER_STATE,		/* u32: enum rfid_reader_state */
 	RFID_A_READER_TAG,		/* nest; in a dump, one for each tag present */
+	RFID_A_READER_CONTROL,		/* u32: enum rfid_control_id, in "changed" */
+	RFID_A_READER_VALUE,		/* s64: its new value */
 
 	__RFID_A_READER_MAX,
 	RFID_A_READER_MAX = (__RFID_A_READER_MAX - 1)
