@@ -6,11 +6,11 @@
 #include <stdarg.h>
 #include <unistd.h>
 
-#include "control.h"
-#include "line.h"
-#include "port.h"
-#include "stats.h"
-#include "trigger.h"
+#include "control/control.h"
+#include "control/stats.h"
+#include "control/trigger.h"
+#include "line/line.h"
+#include "line/port.h"
 
 #define EXIT_USAGE	2
 #define MAX_ADDRESS	998

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "fault.h"
-#include "line.h"
+#include "control/stats.h"
+#include "control/trigger.h"
+#include "line/fault.h"
+#include "line/line.h"
 #include "reader.h"
-#include "stats.h"
-#include "trigger.h"
 
 const struct protocol *protocol;
 struct reader *readers[MAX_READERS];

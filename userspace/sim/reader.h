@@ -3,9 +3,9 @@
 #ifndef SIM_READER_H
 #define SIM_READER_H
 
+#include "control/setting.h"
 #include "loop.h"
-#include "setting.h"
-#include "tag.h"
+#include "tags/tag.h"
 
 #define MAX_READERS	32
 #define MAX_FIELD	4

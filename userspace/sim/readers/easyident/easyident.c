@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <ctype.h>
 
+#include "control/stats.h"
+#include "control/trigger.h"
 #include "easyident.h"
-#include "line.h"
-#include "stats.h"
-#include "trigger.h"
+#include "line/line.h"
 
 #define MAX_REQUEST	255
 #define MAX_COUNTER	65535

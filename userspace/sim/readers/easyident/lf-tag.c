@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* 125 kHz tags: who may read and write which word, and the commands that do. */
-#include "fault.h"
+#include "control/stats.h"
+#include "control/trigger.h"
 #include "lf.h"
-#include "stats.h"
-#include "trigger.h"
+#include "line/fault.h"
 
 #define HITAGS_COMMANDS_SINCE	0x0314
 #define HITAG1_FIRST_SECRET	2

@@ -2,7 +2,7 @@
 #include <err.h>
 
 #include "control.h"
-#include "fault.h"
+#include "line/fault.h"
 #include "stats.h"
 #include "trigger.h"
 

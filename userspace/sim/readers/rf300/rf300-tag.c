@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The address map of the RF300, and what its commands do to a tag. */
+#include "control/stats.h"
 #include "rf300.h"
-#include "stats.h"
 
 #define MAX_DATA		248
 #define REGISTERS		0xff14

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The easyident LF reader's own polling, and the two forms of its reports. */
-#include "fault.h"
 #include "lf.h"
-#include "line.h"
+#include "line/fault.h"
+#include "line/line.h"
 
 #define DTRIGGER_SINCE	0x0307
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* MEGASET framing: "#" address command arguments CR, and who answers on a bus. */
-#include "line.h"
+#include "control/stats.h"
+#include "control/trigger.h"
+#include "line/line.h"
 #include "megaset.h"
-#include "stats.h"
-#include "trigger.h"
 
 #define ADDRESS_AT	1
 #define NAME_AT		4

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "fault.h"
+#include "control/stats.h"
+#include "line/fault.h"
 #include "r3964.h"
-#include "stats.h"
 
 #define ETX	0x03
 #define NAK	0x15

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include "control/setting.h"
 #include "fault.h"
 #include "loop.h"
-#include "setting.h"
 
 #define CERTAIN		1000000000
 #define DEFAULT_MS	100

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The MEGASET controller: its outputs, its EEPROM and continuous mode. */
-#include "iso.h"
-#include "line.h"
+#include "control/stats.h"
+#include "line/line.h"
 #include "megaset.h"
-#include "stats.h"
+#include "tags/iso.h"
 
 #define EEPROM_PAGE		8
 #define EEPROM_BLOCK		64

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The ISO 15693 commands of the MEGASET reader. */
-#include "iso.h"
+#include "control/stats.h"
 #include "megaset.h"
-#include "stats.h"
+#include "tags/iso.h"
 
 #define CFG_SELECT		BIT(2)
 #define CFG_ADDRESS		BIT(3)

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The easyident HF reader, for ISO 15693 tags. It speaks only when asked. */
+#include "control/stats.h"
+#include "control/trigger.h"
 #include "easyident.h"
-#include "iso.h"
-#include "stats.h"
-#include "trigger.h"
+#include "tags/iso.h"
 
 #define FIRMWARE		0x0090
 #define FIRMWARE_WITH_BEEPER	0x0410

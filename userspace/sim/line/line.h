@@ -3,7 +3,7 @@
 #ifndef SIM_LINE_H
 #define SIM_LINE_H
 
-#include "setting.h"
+#include "control/setting.h"
 
 /* What to note when a frame's last byte reaches the host. */
 enum line_mark {

@@ -7,8 +7,8 @@
 #include <unistd.h>
 
 #include "control.h"
-#include "line.h"
-#include "port.h"
+#include "line/line.h"
+#include "line/port.h"
 
 #define MAX_CLIENTS	64
 /* Room for 64 KB in hex. */

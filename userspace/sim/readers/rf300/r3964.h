@@ -3,7 +3,7 @@
 #ifndef SIM_R3964_H
 #define SIM_R3964_H
 
-#include "line.h"
+#include "line/line.h"
 #include "reader.h"
 
 #define STX	0x02

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include "control/stats.h"
 #include "fault.h"
 #include "line.h"
 #include "port.h"
 #include "reader.h"
-#include "stats.h"
 
 /* Waking for each byte would swamp an emulated CPU at 115200 baud. */
 #define BATCH		(4 * MSEC)

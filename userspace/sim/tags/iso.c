@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "fault.h"
 #include "iso.h"
+#include "line/fault.h"
 
 static bool answers(const struct reader *reader, const struct tag *tag)
 {

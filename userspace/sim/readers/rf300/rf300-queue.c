@@ -3,10 +3,10 @@
  * RF300 commands that wait their turn. The first of the queue is on the air, or
  * waits for a tag, while the line goes on carrying other telegrams.
  */
-#include "fault.h"
+#include "control/stats.h"
+#include "control/trigger.h"
+#include "line/fault.h"
 #include "rf300.h"
-#include "stats.h"
-#include "trigger.h"
 
 static void step(struct timer *timer);
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The commands of the easyident LF reader, and those that concern the reader itself. */
 #include "lf.h"
-#include "line.h"
+#include "line/line.h"
 
 #define FIRMWARE	0x0327
 #define BAUDRATE_ERROR	203

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* RF300 telegrams: which are allowed when, the reader's own commands, and reports. */
-#include "fault.h"
+#include "control/stats.h"
+#include "control/trigger.h"
+#include "line/fault.h"
 #include "rf300.h"
-#include "stats.h"
-#include "trigger.h"
 
 #define PARAM_SINGLE_TAG	0x05
 #define PARAM_PRESENCE		0x20

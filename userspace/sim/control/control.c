@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "control.h"
-#include "fault.h"
-#include "line.h"
+#include "line/fault.h"
+#include "line/line.h"
 #include "stats.h"
 #include "trigger.h"
 
