@@ -16,9 +16,10 @@ rfid-sim - play a serial RFID reader on a pseudo-terminal or a Unix socket
 
 # DESCRIPTION
 
-*rfid-sim* behaves on a serial line as one of four readers does, so that
+*rfid-sim* behaves on a serial line as a reader does, so that
 programs and drivers can be developed without hardware. _PROTOCOL_ is
-*megaset*, *rf300*, *easyident-hf* or *easyident-lf*.
+*megaset*, *rf300*, *easyident-hf* or *easyident-lf*, or one of the listen-only
+*rdm6300*, *rdm630*, *id-12la* and *gwiot-7941e*.
 
 It is written from the vendors' manuals and has never been compared with a
 real reader. Where a manual is silent, a setting chooses between the plausible
@@ -82,7 +83,7 @@ _UID_
 	A tag from a dump, in any format that *rfidctl*(1) reads. Put _CHIP_ and
 	_UID_ in front for a format that names neither.
 
-A UID is hex, most significant byte first. A reader does not see tags of a kind
+A UID is hex, most significant byte first, with or without colons. A reader does not see tags of a kind
 that it cannot read.
 
 [[ *Chip*
@@ -151,10 +152,12 @@ SLIX2, are not in the readers' manuals, and have not been checked on a chip.
 
 Commands come one a line, on standard input or the control socket. Each is
 answered by exactly one line, *ok* [_RESULT_] or *error* _TEXT_. Numbers are
-decimal, or hex after *0x*. _HEX_ is bytes without spaces.
+decimal, or hex after *0x*. _HEX_ is bytes without spaces. Double quotes keep
+blanks in a word; inside them a backslash protects the next character.
 
 *rfid-sim ctl* sends one command. It prints the result without the *ok*, or
-prints the error on standard error and exits with 1.
+prints the error on standard error and exits with 1. It takes an argument
+*file=*_PATH_ as one word, relative to its own directory.
 
 On a bus, a leading *@*_ADDRESS_ chooses the reader. Without it *set*, *power*
 and *mute* act on all readers, and the others on the first. Tags, faults and
@@ -168,6 +171,11 @@ figures belong to the line as a whole.
 
 *place* _TAG_
 	Put a tag into the field, which holds up to four, and give its UID.
+
+*pass* _DELAY_ _STAY_ _TAG_
+	Put a tag into the field in _DELAY_ ms, take it out _STAY_ ms later, and
+	give its UID at once. The setting (*passes*) counts those that are not over,
+	256 at most.
 
 *remove* [_UID_]
 	Take one tag, or all, out of the field.
@@ -200,6 +208,15 @@ figures belong to the line as a whole.
 *get* [_NAME_], *set* _NAME_*=*_VALUE_...
 	See *SETTINGS*. *get* alone gives all as _NAME_*=*_VALUE_.
 
+*readings*
+	The settings that stand for something that the manual leaves open, each as
+	_NAME_*=*_VALUE_|_VALUE_... A real reader that is alone on its line may have
+	any combination, so a driver should work with each.
+
+*ghost* [_ID_]
+	Listen-only readers: send one frame with this ID, or with the next of the
+	seven ghosts that have been published. Gives the ID.
+
 *eeprom* _OFFSET_ _LENGTH_, *eeprom-poke* _OFFSET_ _HEX_
 	Read and change the EEPROM of a MEGASET reader.
 
@@ -227,6 +244,17 @@ figures belong to the line as a whole.
 *log* [_N_]
 	The last _N_ commands (20 by default, 256 at most), oldest first, each as
 	_NAME_*(*_ARGUMENTS_*)*, with *@*_ADDRESS_*:* in front on a bus.
+
+*mark*, *since* [_SKIP_]
+	*since* gives the commands that came after the last *mark* or *clear*, as
+	*log* does: up to 256, after leaving out _SKIP_. The last 16384 are kept.
+
+*outputs* [_SKIP_]
+	Each change of the relay, the buzzer, an LED, *power* and *mute* since the
+	start, as _TIME_*:*_ADDRESS_*:*_NAME_*=*_VALUE_ with CLOCK_MONOTONIC in
+	nanoseconds. A beep that the reader times itself is *beep=*_PATTERN_. It gives
+	up to 1024, after leaving out _SKIP_. The setting (*output-changes*) counts
+	them; the last 65536 are kept, and asking for an older one is an error.
 
 *stats*
 	All the figures below as _NAME_*=*_VALUE_. *get* gives a single one.
@@ -278,7 +306,7 @@ figures belong to the line as a whole.
 	the length of a delay, 100 by default.
 
 *fault* _NAME_ *off*, *fault clear*
-	Disarm one fault; or all, and *after*, *before* and *babble* too.
+	Disarm one fault; or all, and *after*, *before*, *pass* and *babble* too.
 
 *fault*
 	How often each has struck since *clear*, as _NAME_*=*_N_.
@@ -363,6 +391,10 @@ that stand for something stored in the reader outlast a power cycle.
 *split*=0, *split-gap*=10
 	Pause for _split-gap_ ms after the first _split_ bytes of every frame.
 
+*reply-delay*=0, *latency*=0
+	So many ms are added before each reply; and to every byte on its way to the
+	host, as a network would.
+
 *echo*=off|whole|tail, *echo-tail*=3
 	The host hears its own request, or its last bytes, as on two-wire RS-485.
 
@@ -382,6 +414,9 @@ that stand for something stored in the reader outlast a power cycle.
 
 *led1*, *led2*=off|on|blink, *led3*, *relay*, *buzzer*, *input1*, *input2*, *input3*=off|on
 	LED 1 starts on. *PAR* stores the LEDs, the relay and continuous mode.
+
+*brown-out*=off|once|always, *brown-out-ms*=100
+	When the relay pulls in, the reader loses power for so long and does not reply.
 
 *address*, (*stored-baud*), *firmware*=1.40
 	A reader answers *GER*, and nothing else, at address 999 too.
@@ -539,6 +574,27 @@ With both the select and the address flag set, any tag answers.
 	_name_ makes the reader answer the *name* command.
 
 Tag commands need *login*, and a type that is both selected and polled.
+
+## rdm6300, rdm630, id-12la and gwiot-7941e
+
+These report a lone *em4100* tag. They ignore what the host sends; *bytes-in*
+counts it.
+
+*repeat-period*
+	The ms between frames while a tag rests, or 0 for one frame a visit. It is 65
+	for *rdm6300* and 0 for the others.
+
+*ghost-period*=0
+	The mean time in ms between ghosts while no tag is near. 0 is never.
+
+*air-read-us*=44000
+	How long a tag must be in the field before its first frame.
+
+*frame*=14|16|13
+	Not Gwiot: the frame's length, which is 16 for *id-12la*.
+
+*type*=0x02, *id-bytes*=5|4
+	Gwiot: the TYPE byte, and whether the ID's first byte is sent.
 
 # EXIT STATUS
 

@@ -2,6 +2,7 @@
 """Runs rfid-sim on a pseudo-terminal and plays the host."""
 
 import os
+import re
 import select
 import subprocess
 import tempfile
@@ -13,7 +14,14 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("RFID_BUILD", ROOT / "build"))
 SIM = os.environ.get("RFID_SIM", str(BUILD / "bin" / "rfid-sim"))
+CAPTURES = ROOT / "tests/fixtures/captures"
 PATIENCE = 20.0
+
+
+def fixture_chunks(name: str) -> list[bytes]:
+    """What the reader sent in one of the captures."""
+    text = (CAPTURES / f"{name}.capture").read_text()
+    return [bytes.fromhex(data) for data in re.findall(r" rx \[\d+\] ([^#]*)", text)]
 
 
 class Sim:

@@ -58,7 +58,7 @@ class Options(unittest.TestCase):
     def test_the_manual_page_names_everything(self):
         page = (ROOT / "docs/man/rfid-sim.1.scd").read_text()
         words = set(re.findall(r"[a-z][a-z0-9-]*", page))
-        for protocol in PROTOCOLS:
+        for protocol in [*PROTOCOLS, "rdm6300", "gwiot-7941e"]:
             sim = Sim(self, protocol)
             listed = " ".join(map(sim.ctl, ["get", "fault", "help"]))
             names = {word.split("=")[0] for word in listed.split()}
@@ -104,12 +104,83 @@ class Control(unittest.TestCase):
         self.assertIn("size=8 block-size=4 locks=1 afi=03 dsfid=02 "
                       "afi-locked=on", self.sim.ctl(f"show {uid}"))
 
+    def test_file_names_as_people_give_them(self):
+        name = 'my "own" tag\\1.bin'
+        Path(self.sim.dir, name).write_bytes(b"abcd")
+        for words in [["place", "iso", f"file={name}"], ["swap", f"iso:file={name}"],
+                      ["after", "1", "ms", "swap", "iso", f"file={name}"]]:
+            self.sim.ctl("forget all")
+            subprocess.run([SIM, "ctl", self.sim.control, *words], cwd=self.sim.dir,
+                           check=True, stdout=subprocess.DEVNULL)
+            self.sim.wait_for("after", "0")
+            self.assertEqual(self.sim.ctl(f"peek {self.sim.ctl('field')} 0 4"), "61626364")
+        self.assertEqual(run("ctl", self.sim.control, "get rf").stdout, "on\n")
+        self.assertRegex(self.sim.answer('place "file=a'), "^error .*not closed")
+
+    def test_uid_with_colons(self):
+        uid = "E0:04:01:10:12:34:56:78"
+        for tag in f"slix {uid}", uid, f"slix:{uid},afi=01", uid.replace(":", " "):
+            self.sim.ctl("remove")
+            self.assertEqual(self.sim.ctl(f"place {tag}"), uid.replace(":", ""))
+        self.assertRegex(self.sim.answer(f"place slix {uid}:00"), "^error ")
+
     def test_before_and_after(self):
         self.sim.ctl("before 2 INP set input1=on")
         self.sim.ctl("after 2 command set input2=on")
         self.sim.write(REQUEST * 3)
         self.assertEqual(self.sim.read(27),
                          REPLY + b">001100\0\r>001110\0\r")
+
+
+class Records(unittest.TestCase):
+    def changes(self, sim, skip):
+        return [change.split(":", 1)[1] for change in sim.ctl(f"outputs {skip}").split()]
+
+    def test_outputs_with_their_times(self):
+        sim = Sim(self, "megaset", "--address", "1,7")
+        skip = sim.ctl("get output-changes")
+        began = time.monotonic_ns()
+        sim.write(b"#007REL1\r#007REL1\r#007REL0\r#001BUZ1\r#001LED22\r")
+        sim.read(5 * 7)
+        for command in "@7 mute on", "@7 mute off", "@1 power off", "@1 power on":
+            sim.ctl(command)
+        self.assertEqual(self.changes(sim, skip), [
+            "7:relay=on", "7:relay=off", "1:buzzer=on", "1:led2=blink", "7:mute=on",
+            "7:mute=off", "1:power=off", "1:led1=off", "1:led2=off", "1:buzzer=off",
+            "1:power=on", "1:led1=on"])
+        times = [int(change.split(":")[0]) for change in sim.ctl(f"outputs {skip}").split()]
+        times = [began, *times, time.monotonic_ns()]
+        self.assertEqual(times, sorted(times))
+
+    def test_records_are_bounded_and_say_so(self):
+        sim = Sim(self, "megaset")
+        for _ in range(330):
+            sim.write(b"#001REL1\r#001REL0\r" * 100)
+            sim.read(200 * 7)
+        self.assertRegex(sim.answer("outputs"), "^error .*first 466 changes")
+        self.assertEqual(len(self.changes(sim, 466)), 1024)
+        self.assertEqual(self.changes(sim, 66001), ["1:relay=off"])
+        self.assertRegex(sim.answer("since"), "^error .*16384")
+
+    def test_commands_since_a_mark(self):
+        sim = Sim(self, "megaset")
+        sim.write(REQUEST)
+        sim.ctl("mark")
+        sim.write(b"#001REL0\r#001STA\r")
+        self.assertEqual([sim.ctl(f"since {skip}") for skip in range(3)],
+                         ["REL(30) STA()", "STA()", ""])
+
+    def test_brown_out(self):
+        for mode, boots in [("once", "2"), ("always", "3")]:
+            sim = Sim(self, "megaset", "--set", f"brown-out={mode}", "--set", "brown-out-ms=1")
+            sim.write(b"#001REL1\r")
+            sim.wait_for("get boots", "2")
+            self.assertEqual(sim.drain(), b"")
+            self.assertEqual(self.changes(sim, 2)[:4],
+                             ["1:relay=on", "1:power=off", "1:led1=off", "1:relay=off"])
+            sim.write(b"#001REL1\r")
+            sim.wait_for("get boots", boots)
+            self.assertEqual(sim.ctl("get relay"), "on" if mode == "once" else "off")
 
 
 class Line(unittest.TestCase):
@@ -141,6 +212,14 @@ class Line(unittest.TestCase):
         self.assertGreater(time.monotonic() - began, 79 * 10 / 9600)
         self.assertAlmostEqual(int(sim.ctl("get wire-ns")) / 1e9,
                                79 * 10 / 9600, places=6)
+
+    def test_added_delays(self):
+        for setting in "reply-delay", "latency":
+            sim = Sim(self, "megaset", "--set", f"{setting}=50")
+            began = time.monotonic()
+            sim.write(REQUEST)
+            self.assertEqual(sim.read(len(REPLY)), REPLY)
+            self.assertGreater(time.monotonic() - began, 0.05)
 
     def test_one_shot_faults(self):
         sim = Sim(self, "megaset")

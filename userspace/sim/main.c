@@ -11,6 +11,7 @@
 #include "control/trigger.h"
 #include "line/line.h"
 #include "line/port.h"
+#include "readers/families.h"
 
 #define EXIT_USAGE	2
 #define MAX_ADDRESS	998
@@ -20,7 +21,8 @@ static const char usage[] =
 	"       rfid-sim PROTOCOL --list-commands\n"
 	"       rfid-sim ctl PATH COMMAND...\n"
 	"\n"
-	"Play a serial RFID reader: megaset, rf300, easyident-hf or easyident-lf.\n"
+	"Play a serial RFID reader: megaset, rf300, easyident-hf, easyident-lf, or one of\n"
+	"the listen-only rdm6300, rdm630, id-12la and gwiot-7941e.\n"
 	"\n"
 	"  --pty LINK          create a pseudo-terminal, and a link to it\n"
 	"  --socket PATH       listen on a Unix socket, for QEMU\n"
@@ -76,15 +78,11 @@ static _Noreturn __printf(1, 2) void wrong_usage(const char *fmt, ...)
 
 static void choose_protocol(const char *name)
 {
-	static const struct protocol * const all[] = {
-		&megaset_protocol, &rf300_protocol, &hf_protocol, &lf_protocol,
-	};
+	struct errmsg error;
 
-	for (size_t i = 0; name && i < ARRAY_SIZE(all); i++)
-		if (!strcmp(all[i]->name, name))
-			protocol = all[i];
+	protocol = protocol_by_name(name ? name : "", &error);
 	if (!protocol)
-		wrong_usage("the protocol must be megaset, rf300, easyident-hf or easyident-lf");
+		wrong_usage("%s", error.text);
 }
 
 static void parse_options(int argc, char **argv)
@@ -175,7 +173,7 @@ static void apply_options(int argc, char **argv)
 		if (!value)
 			errx(EXIT_FAILURE, "out of memory");
 		if (option == 't') {
-			if (!strstr(value, "file="))
+			if (!strstr(value, TAG_FILE_OPTION))
 				for (char *space; (space = strchr(value, ' '));)
 					*space = ',';
 			run_option("--tag", (char []){ "place" }, value);

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include "control/journal.h"
 #include "control/stats.h"
 #include "control/trigger.h"
 #include "line/fault.h"
 #include "line/line.h"
 #include "reader.h"
+#include "tags/pass.h"
 
 const struct protocol *protocol;
 struct reader *readers[MAX_READERS];
@@ -56,8 +58,8 @@ static const struct setting reader_settings[] = {
 	{ "rf", IN(struct reader, rf), SWITCH, .changed = field_switched },
 	{ "beeps", IN(struct reader, beeps) },
 	{ "flash-writes", IN(struct reader, flash_writes) },
-	{ "power", IN(struct reader, powered), SWITCH, READ_ONLY },
-	{ "mute", IN(struct reader, muted), SWITCH, READ_ONLY },
+	{ "power", IN(struct reader, powered), SWITCH, READ_ONLY, JOURNAL },
+	{ "mute", IN(struct reader, muted), SWITCH, READ_ONLY, JOURNAL },
 	{ "boots", IN(struct reader, boots), READ_ONLY },
 	{ "next-error", IN(struct reader, next_error), .max = 999 },
 	{}
@@ -79,8 +81,10 @@ void readers_create(const unsigned int *addresses, size_t count)
 {
 	settings_add(line_settings);
 	settings_add(stats_settings);
+	settings_add(journal_settings);
+	settings_add(pass_settings);
 	settings_add(reader_settings);
-	if (protocol->air.read_us)
+	if (protocol->air.write_us)
 		settings_add(air_settings);
 	for (size_t i = 0; i < count; i++) {
 		struct reader *reader = must_alloc(MAX(protocol->bus_reader_size, sizeof(*reader)));
@@ -95,6 +99,7 @@ void readers_create(const unsigned int *addresses, size_t count)
 		settings_init(reader);
 		reader_power(reader, true);
 	}
+	journal_update();
 }
 
 struct reader *reader_by_address(unsigned int address)
@@ -115,6 +120,8 @@ void reader_power(struct reader *reader, bool on)
 	timer_stop(&reader->boot_timer);
 	if (reader->powered == on)
 		return;
+	/* An output may have been switched in the instant before. */
+	journal_update();
 	reader->powered = on;
 	reader->busy_until = 0;
 	reader->rf = on;

@@ -71,8 +71,6 @@ struct protocol {
 	uint8_t *(*eeprom)(struct reader *reader, size_t *size);
 };
 
-extern const struct protocol megaset_protocol, rf300_protocol, hf_protocol, lf_protocol;
-
 extern const struct protocol *protocol;
 extern struct reader *readers[MAX_READERS];
 extern size_t n_readers;

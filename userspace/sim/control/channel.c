@@ -183,6 +183,32 @@ void channels_close(void)
 		unlink(created);
 }
 
+/*
+ * A file's name may hold blanks, and is relative to this process and not to the
+ * simulator. Any other argument may be several words.
+ */
+static void send_argument(const char *word, FILE *out)
+{
+	const char *option = strstr(word, TAG_FILE_OPTION), *path;
+	char *folder;
+
+	if (!option || strcspn(word, " \"") < (size_t)(option - word)) {
+		fputs(word, out);
+		return;
+	}
+	path = option + strlen(TAG_FILE_OPTION);
+	fwrite(word, 1, path - word, out);
+	if (*path != '/' && strcmp(path, "-")) {
+		folder = get_current_dir_name();
+		if (!folder)
+			err(EXIT_FAILURE, "cannot tell the current directory");
+		control_quote(folder, out);
+		fputc('/', out);
+		free(folder);
+	}
+	control_quote(path, out);
+}
+
 /* Sends one command to a running simulator, and gives the exit status. */
 int channel_ask(const char *path, int argc, char **argv)
 {
@@ -200,10 +226,14 @@ int channel_ask(const char *path, int argc, char **argv)
 		if (strchr(argv[i], '\n'))
 			errx(EXIT_FAILURE, "a command cannot span lines");
 	}
-	for (int i = 0; i < argc; i++)
-		dprintf(fd, "%s%c", argv[i], i + 1 < argc ? ' ' : '\n');
-	stream = fdopen(fd, "r");
-	if (!stream || getline(&reply, &room, stream) < 0)
+	stream = fdopen(fd, "r+");
+	if (!stream)
+		errx(EXIT_FAILURE, "out of memory");
+	for (int i = 0; i < argc; i++) {
+		send_argument(argv[i], stream);
+		fputc(i + 1 < argc ? ' ' : '\n', stream);
+	}
+	if (fflush(stream) || getline(&reply, &room, stream) < 0)
 		errx(EXIT_FAILURE, "%s: the simulator did not answer", path);
 	fclose(stream);
 	reply[strcspn(reply, "\n")] = '\0';

@@ -1,36 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include <assert.h>
+
+#include "command.h"
 #include "control.h"
+#include "journal.h"
 #include "line/fault.h"
 #include "line/line.h"
 #include "stats.h"
+#include "tags/pass.h"
 #include "trigger.h"
 
-#define MAX_WORDS		64
+#define BLANKS			" \t\r"
 #define DEFAULT_OFF_MS		50
 #define DEFAULT_LOG_ENTRIES	20
 #define MAX_BABBLE		1024
 
-/* @argv starts after the command's name. Results may begin with a space. */
-struct request {
-	struct reader *reader;
-	bool addressed;
-	int argc;
-	char **argv;
-	FILE *out;
-	struct errmsg *err;
-};
-
-struct command {
-	const char *name;
-	int min_args;
-	int max_args;
-	const char *usage;
-	int (*run)(struct request *rq);
-};
-
 static uint8_t bytes[LINE_MAX_BURST];
 
-static int number(struct request *rq, int index, uint64_t max, uint64_t *value)
+int request_number(struct request *rq, int index, uint64_t max, uint64_t *value)
 {
 	return index < rq->argc ? input_number(rq->argv[index], 0, max, value, rq->err) : 0;
 }
@@ -47,189 +34,6 @@ static int choice(struct request *rq, const char *menu)
 static bool concerns(const struct request *rq, const struct reader *reader)
 {
 	return !rq->addressed || reader == rq->reader;
-}
-
-static void print_uid(const struct tag *tag, FILE *out)
-{
-	fputc(' ', out);
-	print_hex(out, tag->uid, tag->uid_len);
-}
-
-static struct tag *make_tag(struct request *rq, bool reuse)
-{
-	struct tag *tag = tag_from_words(rq->argc, rq->argv, reuse, rq->err);
-
-	if (tag)
-		print_uid(tag, rq->out);
-	return tag;
-}
-
-static int do_create(struct request *rq)
-{
-	return make_tag(rq, false) ? 0 : -EINVAL;
-}
-
-static int do_place(struct request *rq)
-{
-	struct tag *tag = make_tag(rq, true);
-
-	return tag ? field_place(rq->reader, tag, rq->err) : -EINVAL;
-}
-
-static int do_swap(struct request *rq)
-{
-	struct tag *tag = make_tag(rq, true);
-
-	if (!tag)
-		return -EINVAL;
-	field_empty(rq->reader);
-	return field_place(rq->reader, tag, rq->err);
-}
-
-static int do_remove(struct request *rq)
-{
-	struct tag *tag;
-
-	if (!rq->argc) {
-		field_empty(rq->reader);
-		return 0;
-	}
-	tag = tag_by_text(rq->argv[0], rq->err);
-	if (!tag)
-		return -ENOENT;
-	field_remove(tag);
-	return 0;
-}
-
-static int do_field(struct request *rq)
-{
-	for (size_t i = 0; i < rq->reader->n_tags; i++)
-		print_uid(rq->reader->field[i], rq->out);
-	return 0;
-}
-
-static int do_tags(struct request *rq)
-{
-	for (struct tag *tag = known_tags; tag; tag = tag->next)
-		print_uid(tag, rq->out);
-	return 0;
-}
-
-static int do_forget(struct request *rq)
-{
-	bool all = !strcmp(rq->argv[0], "all");
-	struct tag *tag = all ? known_tags : tag_by_text(rq->argv[0], rq->err);
-
-	if (!all && !tag)
-		return -ENOENT;
-	for (; tag; tag = all ? known_tags : NULL) {
-		field_remove(tag);
-		tag_forget(tag);
-	}
-	return 0;
-}
-
-/* Reads OFFSET LENGTH, or OFFSET HEX into bytes[], from the last two arguments. */
-static int parse_span(struct request *rq, bool poke, uint64_t *offset, uint64_t *len)
-{
-	ssize_t ret = number(rq, rq->argc - 2, UINT32_MAX, offset);
-
-	if (ret || !poke)
-		return ret ? ret : number(rq, rq->argc - 1, UINT32_MAX, len);
-	ret = input_hex(rq->argv[rq->argc - 1], bytes, sizeof(bytes), rq->err);
-	*len = ret;
-	return MIN(ret, 0);
-}
-
-static int transfer(struct request *rq, bool poke, uint8_t *memory, size_t len)
-{
-	if (poke)
-		memcpy(memory, bytes, len);
-	else
-		print_hex(rq->out, memory, len);
-	return 0;
-}
-
-static int tag_memory(struct request *rq, bool poke)
-{
-	struct tag *tag = tag_by_text(rq->argv[0], rq->err);
-	uint64_t offset = 0, len = 0;
-
-	if (!tag || parse_span(rq, poke, &offset, &len))
-		return -EINVAL;
-	if (!tag_range(tag, offset, len))
-		return errmsg_set(rq->err, -ERANGE, "outside the %zu bytes of %s%s", tag_size(tag),
-				  tag->chip.name,
-				  tag->chip.type == TAGFILE_RF300 ? " and 0xFF00-0xFF13" : "");
-	return transfer(rq, poke, tag_range(tag, offset, len), len);
-}
-
-static int reader_memory(struct request *rq, bool poke)
-{
-	uint64_t offset = 0, len = 0;
-	uint8_t *memory;
-	size_t size;
-
-	if (!protocol->eeprom)
-		return errmsg_set(rq->err, -ENOENT, "this reader has no EEPROM");
-	if (parse_span(rq, poke, &offset, &len))
-		return -EINVAL;
-	memory = protocol->eeprom(rq->reader, &size);
-	if (offset + len > size)
-		return errmsg_set(rq->err, -ERANGE, "outside the %zu bytes of the EEPROM", size);
-	return transfer(rq, poke, memory + offset, len);
-}
-
-static int do_peek(struct request *rq)
-{
-	return tag_memory(rq, false);
-}
-
-static int do_poke(struct request *rq)
-{
-	return tag_memory(rq, true);
-}
-
-static int do_eeprom(struct request *rq)
-{
-	return reader_memory(rq, false);
-}
-
-static int do_eeprom_poke(struct request *rq)
-{
-	return reader_memory(rq, true);
-}
-
-static int do_lock(struct request *rq)
-{
-	struct tag *tag = tag_by_text(rq->argv[0], rq->err);
-	int byte = menu_find("afi|dsfid", rq->argv[1]);
-	uint64_t first = 0, count = 1;
-
-	if (!tag)
-		return -ENOENT;
-	if (byte >= 0) {
-		(byte ? &tag->dsfid : &tag->afi)->locked = true;
-		return 0;
-	}
-	if (number(rq, 1, UINT32_MAX, &first) || number(rq, 2, UINT32_MAX, &count))
-		return -EINVAL;
-	if (first + count > tag->chip.blocks)
-		return errmsg_set(rq->err, -ERANGE, "%s has %u blocks that can be locked",
-				  tag->chip.name, tag->chip.blocks);
-	while (count--)
-		tag->locked[first++] = true;
-	return 0;
-}
-
-static int do_show(struct request *rq)
-{
-	struct tag *tag = tag_by_text(rq->argv[0], rq->err);
-
-	if (!tag)
-		return -ENOENT;
-	tag_print(tag, rq->out);
-	return 0;
 }
 
 static int do_get(struct request *rq)
@@ -255,13 +59,19 @@ static int do_set(struct request *rq)
 	return 0;
 }
 
+static int do_readings(struct request *rq)
+{
+	settings_print_readings(rq->out);
+	return 0;
+}
+
 static int do_power(struct request *rq)
 {
 	enum { OFF, ON, CYCLE };
 	int action = choice(rq, "off|on|cycle");
 	uint64_t ms = DEFAULT_OFF_MS;
 
-	if (action < 0 || number(rq, 1, MAX_MS, &ms))
+	if (action < 0 || request_number(rq, 1, MAX_MS, &ms))
 		return -EINVAL;
 	for (size_t i = 0; i < n_readers; i++) {
 		if (!concerns(rq, readers[i]))
@@ -336,10 +146,35 @@ static int do_log(struct request *rq)
 {
 	uint64_t count = DEFAULT_LOG_ENTRIES;
 
-	if (number(rq, 0, STATS_LOG_SIZE, &count))
+	if (request_number(rq, 0, STATS_LOG_SIZE, &count))
 		return -EINVAL;
 	stats_print_log(count, rq->out);
 	return 0;
+}
+
+static int do_mark(struct request *rq)
+{
+	(void)rq;
+	stats.mark = stats.commands;
+	return 0;
+}
+
+static int do_since(struct request *rq)
+{
+	uint64_t skip = 0;
+
+	if (request_number(rq, 0, UINT32_MAX, &skip))
+		return -EINVAL;
+	return stats_print_since_mark(skip, rq->out, rq->err);
+}
+
+static int do_outputs(struct request *rq)
+{
+	uint64_t skip = 0;
+
+	if (request_number(rq, 0, UINT64_MAX, &skip))
+		return -EINVAL;
+	return journal_print(skip, rq->out, rq->err);
 }
 
 static int do_stats(struct request *rq)
@@ -390,28 +225,17 @@ static int do_fault(struct request *rq)
 		return fault_arm(rq->argc, rq->argv, rq->err);
 	faults_disarm();
 	triggers_clear();
+	passes_cancel();
 	line_babble(false, NULL, 0);
 	return 0;
 }
 
 static int do_help(struct request *rq);
 
-static const struct command commands[] = {
-	{ "create", 1, MAX_WORDS, "TAG", do_create },
-	{ "place", 1, MAX_WORDS, "TAG", do_place },
-	{ "remove", 0, 1, "[UID]", do_remove },
-	{ "swap", 1, MAX_WORDS, "TAG", do_swap },
-	{ "field", 0, 0, "", do_field },
-	{ "tags", 0, 0, "", do_tags },
-	{ "forget", 1, 1, "UID|all", do_forget },
-	{ "peek", 3, 3, "UID OFFSET LENGTH", do_peek },
-	{ "poke", 3, 3, "UID OFFSET HEX", do_poke },
-	{ "lock", 2, 3, "UID (BLOCK [COUNT] | afi | dsfid)", do_lock },
-	{ "show", 1, 1, "UID", do_show },
+static const struct control_command commands[] = {
 	{ "get", 0, 1, "[NAME]", do_get },
 	{ "set", 1, MAX_WORDS, "NAME=VALUE...", do_set },
-	{ "eeprom", 2, 2, "OFFSET LENGTH", do_eeprom },
-	{ "eeprom-poke", 2, 2, "OFFSET HEX", do_eeprom_poke },
+	{ "readings", 0, 0, "", do_readings },
 	{ "power", 1, 2, "on|off|cycle [MS]", do_power },
 	{ "mute", 1, 1, "on|off", do_mute },
 	{ "inject", 1, 1, "HEX", do_inject },
@@ -419,6 +243,9 @@ static const struct command commands[] = {
 	{ "babble", 1, 1, "random|HEX|off", do_babble },
 	{ "count", 0, 1, "[NAME]", do_count },
 	{ "log", 0, 1, "[N]", do_log },
+	{ "mark", 0, 0, "", do_mark },
+	{ "since", 0, 1, "[SKIP]", do_since },
+	{ "outputs", 0, 1, "[SKIP]", do_outputs },
 	{ "stats", 0, 0, "", do_stats },
 	{ "latencies", 0, 0, "", do_latencies },
 	{ "clear", 0, 0, "", do_clear },
@@ -430,16 +257,39 @@ static const struct command commands[] = {
 	{}
 };
 
+/* Ends with NULL. A family and a replay may each add one. */
+static const struct control_command *tables[5] = { tag_commands, commands };
+
+void control_add(const struct control_command *table)
+{
+	size_t count = 0;
+
+	while (tables[count])
+		count++;
+	assert(count + 1 < ARRAY_SIZE(tables));
+	tables[count] = table;
+}
+
 static int do_help(struct request *rq)
 {
-	for (const struct command *command = commands; command->name; command++)
-		fprintf(rq->out, " %s", command->name);
+	for (size_t i = 0; tables[i]; i++)
+		for (const struct control_command *command = tables[i]; command->name; command++)
+			fprintf(rq->out, " %s", command->name);
 	return 0;
 }
 
-static const struct command *resolve(struct request *rq)
+static const struct control_command *find(const char *name)
 {
-	const struct command *command = commands;
+	for (size_t i = 0; tables[i]; i++)
+		for (const struct control_command *command = tables[i]; command->name; command++)
+			if (!strcmp(command->name, name))
+				return command;
+	return NULL;
+}
+
+static const struct control_command *resolve(struct request *rq)
+{
+	const struct control_command *command;
 	uint64_t address;
 
 	if (rq->argc && rq->argv[0][0] == '@') {
@@ -456,9 +306,8 @@ static const struct command *resolve(struct request *rq)
 	rq->addressed = rq->reader;
 	if (!rq->reader)
 		rq->reader = readers[0];
-	while (command->name && (!rq->argc || strcmp(command->name, rq->argv[0])))
-		command++;
-	if (!command->name) {
+	command = rq->argc ? find(rq->argv[0]) : NULL;
+	if (!command) {
 		errmsg_set(rq->err, -ENOENT, "no command '%s'; 'help' lists them",
 			   rq->argc ? rq->argv[0] : "");
 		return NULL;
@@ -484,7 +333,7 @@ int control_check(int argc, char **argv, struct errmsg *err)
 int control_run_words(struct reader *reader, int argc, char **argv, FILE *out, struct errmsg *err)
 {
 	struct request rq = { .reader = reader, .argc = argc, .argv = argv, .err = err };
-	const struct command *command = resolve(&rq);
+	const struct control_command *command = resolve(&rq);
 	int ret;
 
 	if (!command)
@@ -493,22 +342,57 @@ int control_run_words(struct reader *reader, int argc, char **argv, FILE *out, s
 	if (!rq.out)
 		return errmsg_set(err, -ENOMEM, "out of memory");
 	ret = command->run(&rq);
+	journal_update();
 	if (!out)
 		fclose(rq.out);
 	return ret;
 }
 
+/* Writes a word so that control_run() takes it as it is. */
+void control_quote(const char *word, FILE *out)
+{
+	fputc('"', out);
+	for (; *word; word++) {
+		if (*word == '"' || *word == '\\')
+			fputc('\\', out);
+		fputc(*word, out);
+	}
+	fputc('"', out);
+}
+
+/* Ends the word at @text and takes its quotes out. Gives what follows, or NULL if one is open. */
+static char *cut_word(char *text)
+{
+	bool quoted = false;
+	char *end = text;
+
+	for (; *text && (quoted || !strchr(BLANKS, *text)); text++) {
+		if (*text == '"') {
+			quoted = !quoted;
+			continue;
+		}
+		if (quoted && *text == '\\' && text[1])
+			text++;
+		*end++ = *text;
+	}
+	text += strspn(text, BLANKS);
+	*end = '\0';
+	return quoted ? NULL : text;
+}
+
 int control_run(struct reader *reader, char *text, FILE *out, struct errmsg *err)
 {
-	char *argv[MAX_WORDS], *word;
+	char *argv[MAX_WORDS];
 	int argc = 0;
 
-	while ((word = strsep(&text, " \t\r"))) {
-		if (!*word)
-			continue;
+	text += strspn(text, BLANKS);
+	while (*text) {
 		if (argc == MAX_WORDS)
 			return errmsg_set(err, -E2BIG, "more than %d words", MAX_WORDS);
-		argv[argc++] = word;
+		argv[argc++] = text;
+		text = cut_word(text);
+		if (!text)
+			return errmsg_set(err, -EINVAL, "a quotation mark is not closed");
 	}
 	return control_run_words(reader, argc, argv, out, err);
 }

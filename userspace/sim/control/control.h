@@ -7,6 +7,7 @@
 
 int control_check(int argc, char **argv, struct errmsg *err);
 int control_run_words(struct reader *reader, int argc, char **argv, FILE *out, struct errmsg *err);
+void control_quote(const char *word, FILE *out);
 int control_run(struct reader *reader, char *text, FILE *out, struct errmsg *err);
 
 int channels_open(const char *path, struct errmsg *err);

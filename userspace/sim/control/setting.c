@@ -2,15 +2,19 @@
 #include <assert.h>
 #include <err.h>
 
+#include "journal.h"
 #include "setting.h"
 
-static const struct setting *tables[8];
+static const struct setting *tables[12];
 static size_t n_tables;
 
 void settings_add(const struct setting *table)
 {
 	assert(n_tables < ARRAY_SIZE(tables));
 	tables[n_tables++] = table;
+	for (const struct setting *s = table; s->name; s++)
+		if (s->journal)
+			journal_watch(s);
 }
 
 static const struct setting *find(const char *name, struct errmsg *err)
@@ -138,6 +142,19 @@ void settings_print(struct reader *reader, FILE *out)
 {
 	for (size_t i = 0; i < n_tables; i++)
 		settings_print_table(reader, tables[i], out);
+}
+
+void settings_print_readings(FILE *out)
+{
+	for (size_t i = 0; i < n_tables; i++)
+		for (const struct setting *s = tables[i]; s->name; s++)
+			if (s->readings)
+				fprintf(out, " %s=%s", s->name, s->readings);
+}
+
+uint64_t setting_number(struct reader *reader, const struct setting *s)
+{
+	return load(value_of(reader, s), s->size);
 }
 
 void setting_print_text(const void *value, FILE *out)

@@ -18,6 +18,9 @@ struct reader;
  * @min: smallest number
  * @max: largest number; 0 for all that fits
  * @read_only: "set" refuses it
+ * @readings: if it stands for something that a manual leaves open, the values
+ *	that a working reader may have, as a menu
+ * @journal: each change goes into the journal of outputs; needs @menu
  * @parse: replaces the parsing of a number or menu
  * @print: replaces their printing
  * @changed: called after "set"
@@ -32,6 +35,8 @@ struct setting {
 	uint64_t min;
 	uint64_t max;
 	bool read_only;
+	const char *readings;
+	bool journal;
 	int (*parse)(void *value, char *text, struct errmsg *err);
 	void (*print)(const void *value, FILE *out);
 	void (*changed)(struct reader *reader);
@@ -42,6 +47,8 @@ struct setting {
 #define FROM_NULL(field)	.offset = (size_t)&(field), .size = sizeof(field)
 #define SWITCH			.menu = "off|on"
 #define READ_ONLY		.read_only = true
+#define READING(values)		.menu = values, .readings = values
+#define JOURNAL			.journal = true
 #define MAX_MS			3600000
 #define MAX_US			10000000
 
@@ -51,6 +58,8 @@ int setting_set(struct reader *reader, const char *name, const char *text, struc
 int setting_get(struct reader *reader, const char *name, FILE *out, struct errmsg *err);
 void settings_print_table(struct reader *reader, const struct setting *table, FILE *out);
 void settings_print(struct reader *reader, FILE *out);
+void settings_print_readings(FILE *out);
+uint64_t setting_number(struct reader *reader, const struct setting *s);
 void setting_print_text(const void *value, FILE *out);
 
 #endif

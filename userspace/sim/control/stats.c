@@ -7,6 +7,7 @@
 #include "stats.h"
 
 #define MAX_COMMANDS	64
+#define KEPT_COMMANDS	16384
 #define MAX_LATENCIES	65536
 
 struct log_entry {
@@ -21,7 +22,7 @@ struct stats stats;
 static uint64_t counts[MAX_COMMANDS];
 static bool recorded[MAX_COMMANDS];
 static int command_log = -1;
-static struct log_entry recent[STATS_LOG_SIZE];
+static struct log_entry recent[KEPT_COMMANDS];
 static uint64_t latencies[MAX_LATENCIES];
 static size_t n_latencies;
 
@@ -81,7 +82,7 @@ int stats_open_command_log(const char *path, struct errmsg *err)
 
 void stats_command(const struct reader *reader, const char *name, const void *args, size_t len)
 {
-	struct log_entry *entry = &recent[stats.commands++ % STATS_LOG_SIZE];
+	struct log_entry *entry = &recent[stats.commands++ % KEPT_COMMANDS];
 
 	entry->name = name;
 	entry->address = reader->address;
@@ -133,10 +134,10 @@ void stats_print_counts(const char *pattern, FILE *out)
 		fprintf(out, "%" PRIu64, sum);
 }
 
-void stats_print_log(size_t count, FILE *out)
+static void print_commands(uint64_t first, size_t count, FILE *out)
 {
-	for (uint64_t i = stats.commands - MIN(count, stats.commands); i < stats.commands; i++) {
-		const struct log_entry *entry = &recent[i % STATS_LOG_SIZE];
+	for (uint64_t i = first; i < MIN(first + count, stats.commands); i++) {
+		const struct log_entry *entry = &recent[i % KEPT_COMMANDS];
 
 		fputc(' ', out);
 		if (n_readers > 1)
@@ -149,6 +150,19 @@ void stats_print_log(size_t count, FILE *out)
 			print_hex(out, entry->args, entry->len);
 		fputc(')', out);
 	}
+}
+
+void stats_print_log(size_t count, FILE *out)
+{
+	print_commands(stats.commands - MIN(count, stats.commands), count, out);
+}
+
+int stats_print_since_mark(uint64_t skip, FILE *out, struct errmsg *err)
+{
+	if (stats.mark + skip + KEPT_COMMANDS < stats.commands)
+		return errmsg_set(err, -ERANGE, "only the last %d commands are kept", KEPT_COMMANDS);
+	print_commands(stats.mark + skip, STATS_LOG_SIZE, out);
+	return 0;
 }
 
 void stats_print_latencies(FILE *out)

@@ -12,6 +12,8 @@ struct stats {
 	uint64_t air_ns;
 	uint64_t air_steps;
 	uint64_t commands;
+	/* What @commands was at the last "mark". */
+	uint64_t mark;
 	uint64_t reports;
 	uint64_t malformed;
 	uint64_t violations;
@@ -41,6 +43,7 @@ void stats_latency(uint64_t ns);
 void stats_clear(void);
 void stats_print_counts(const char *pattern, FILE *out);
 void stats_print_log(size_t count, FILE *out);
+int stats_print_since_mark(uint64_t skip, FILE *out, struct errmsg *err);
 void stats_print_latencies(FILE *out);
 
 #endif

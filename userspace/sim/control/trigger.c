@@ -2,6 +2,7 @@
 #include <err.h>
 
 #include "control.h"
+#include "journal.h"
 #include "line/fault.h"
 #include "stats.h"
 #include "trigger.h"
@@ -45,15 +46,17 @@ static void time_is_up(struct timer *timer)
 
 static char *join(int argc, char **argv)
 {
-	size_t len = 1;
-	char *text, *end;
+	char *text = NULL;
+	size_t len;
+	FILE *out = open_memstream(&text, &len);
 
-	for (int i = 0; i < argc; i++)
-		len += strlen(argv[i]) + 1;
-	text = must_alloc(len);
-	end = text;
-	for (int i = 0; i < argc; i++)
-		end = stpcpy(stpcpy(end, argv[i]), " ");
+	if (!out)
+		errx(EXIT_FAILURE, "out of memory");
+	for (int i = 0; i < argc; i++) {
+		control_quote(argv[i], out);
+		fputc(' ', out);
+	}
+	fclose(out);
 	return text;
 }
 
@@ -190,6 +193,7 @@ void triggers_run(void)
 {
 	struct reader *reader = accessed;
 
+	journal_update();
 	accessed = NULL;
 	if (reader && reader->n_tags) {
 		if (fault_strikes(FAULT_TAG_AWAY))

@@ -58,6 +58,7 @@ static struct {
 	unsigned int echo_tail;
 	unsigned int split;
 	unsigned int split_gap;
+	unsigned int latency;
 } config;
 
 static struct {
@@ -86,6 +87,8 @@ const struct setting line_settings[] = {
 	{ "delivery", AT(config.delivery), .menu = "stream|bytewise|batched" },
 	{ "split", AT(config.split) },
 	{ "split-gap", AT(config.split_gap), "10", .max = MAX_MS },
+	{ "reply-delay", AT(line.reply_delay), .max = MAX_MS },
+	{ "latency", AT(config.latency), .max = MAX_MS },
 	{ "echo", AT(config.echo), .menu = "off|whole|tail" },
 	{ "echo-tail", AT(config.echo_tail), "3" },
 	{}
@@ -142,9 +145,13 @@ static void schedule(struct wire *wire)
 
 static uint64_t arrival(const struct wire *wire)
 {
-	if (wire == &out && config.delivery == BATCHED)
-		return roundup(wire->idle_at, USB_BATCH);
-	return wire->idle_at;
+	uint64_t delayed = wire->idle_at + config.latency * MSEC;
+
+	if (wire == &in)
+		return wire->idle_at;
+	if (config.delivery == BATCHED)
+		return roundup(delayed, USB_BATCH);
+	return delayed;
 }
 
 static void shift(struct wire *wire, struct slot slot, bool lost)
@@ -250,6 +257,16 @@ uint64_t line_send(struct reader *reader, const void *data, size_t len, uint64_t
 	return send_frame(reader, data, len, start, mark);
 }
 
+/* Call it once for each reply, as that is a chance for a fault. */
+uint64_t line_reply_delay(void)
+{
+	uint64_t delay = line.reply_delay * MSEC;
+
+	if (fault_strikes(FAULT_LATE_REPLY))
+		delay += fault_delay(FAULT_LATE_REPLY);
+	return delay;
+}
+
 /* Answers once the reader's air time is over. */
 void line_reply(struct reader *reader, const struct frame *reply)
 {
@@ -257,9 +274,7 @@ void line_reply(struct reader *reader, const struct frame *reply)
 
 	if (fault_strikes(FAULT_DROP_REPLY))
 		return;
-	if (fault_strikes(FAULT_LATE_REPLY))
-		start += fault_delay(FAULT_LATE_REPLY);
-	line_send(reader, reply->data, reply->len, start, LINE_PLAIN);
+	line_send(reader, reply->data, reply->len, start + line_reply_delay(), LINE_PLAIN);
 }
 
 uint64_t line_idle_at(void)

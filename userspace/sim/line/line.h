@@ -15,6 +15,7 @@ enum line_mark {
 struct line {
 	bool paced;
 	bool cut;
+	unsigned int reply_delay;
 	/* When the last LINE_STX was handed to the host, by the real clock. */
 	uint64_t stx_at;
 	/* Of the byte being received: when it was read, and the host's rate or 0. */
@@ -32,6 +33,7 @@ bool line_input_waiting(void);
 uint64_t line_send(struct reader *reader, const void *data, size_t len, uint64_t start,
 		   enum line_mark mark);
 void line_reply(struct reader *reader, const struct frame *reply);
+uint64_t line_reply_delay(void);
 uint64_t line_idle_at(void);
 void line_flush(const struct reader *reader);
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Turns what a user says about a tag, in words or in a dump file, into a tag. */
 #include "tag.h"
+#include "text.h"
 
 #define MAX_OPTIONS	16
 
@@ -8,6 +9,8 @@ struct spec {
 	const struct chip *chip;
 	uint8_t uid[TAG_MAX_UID];
 	size_t uid_len;
+	/* The UID comes byte by byte, as in E0:04:01. */
+	bool bytewise;
 	const char *file;
 	struct tagfile image;
 	struct {
@@ -165,10 +168,11 @@ static int parse_word(struct spec *spec, char *word, struct errmsg *err)
 		spec->chip = chip_by_name(word);
 		return 0;
 	}
-	len = input_hex(word, spec->uid, sizeof(spec->uid), NULL);
-	if (len <= 0 || spec->uid_len)
+	len = input_hex(word, spec->uid + spec->uid_len, sizeof(spec->uid) - spec->uid_len, NULL);
+	if (len <= 0 || (spec->uid_len && !(spec->bytewise && len == 1)))
 		return errmsg_set(err, -EINVAL, "'%s' is not a chip, a UID or an option", word);
-	spec->uid_len = len;
+	spec->bytewise = len == 1;
+	spec->uid_len += len;
 	return 0;
 }
 
@@ -177,11 +181,11 @@ static int parse_words(struct spec *spec, int argc, char **argv, struct errmsg *
 	for (int i = 0; i < argc; i++) {
 		char *rest = argv[i];
 
-		while (rest && strncmp(rest, "file=", 5))
+		while (rest && strncmp(rest, TAG_FILE_OPTION, strlen(TAG_FILE_OPTION)))
 			if (parse_word(spec, strsep(&rest, ":,"), err))
 				return -EINVAL;
 		if (rest)
-			spec->file = rest + 5;
+			spec->file = rest + strlen(TAG_FILE_OPTION);
 	}
 	return 0;
 }
@@ -303,6 +307,17 @@ static struct tag *build(const struct spec *spec, bool reuse, struct errmsg *err
 	return tag;
 }
 
+static struct tag *find_known(const struct spec *spec, struct errmsg *err)
+{
+	struct tag *tag = tag_by_short_uid(spec->uid, spec->uid_len);
+	char uid[2 * TAG_MAX_UID + 1];
+
+	if (!tag)
+		errmsg_set(err, -ENOENT, "'%s' is not the UID of a known tag",
+			   text_hex(uid, spec->uid, spec->uid_len, 0));
+	return tag;
+}
+
 /* With @reuse, words that say nothing new about a known tag give that tag. */
 struct tag *tag_from_words(int argc, char **argv, bool reuse, struct errmsg *err)
 {
@@ -312,7 +327,7 @@ struct tag *tag_from_words(int argc, char **argv, bool reuse, struct errmsg *err
 	if (parse_words(&spec, argc, argv, err))
 		return NULL;
 	if (reuse && !spec.chip && !spec.file && !spec.n_options)
-		return tag_by_text(argv[0], err);
+		return find_known(&spec, err);
 	if (!spec.file || !read_file(&spec, err))
 		tag = build(&spec, reuse, err);
 	tagfile_free(&spec.image);

@@ -190,15 +190,24 @@ struct tag *tag_by_uid(const uint8_t *uid, size_t len)
 	return NULL;
 }
 
+/* An RF300 tag may be named without its four zero bytes. */
+struct tag *tag_by_short_uid(const uint8_t *uid, size_t len)
+{
+	struct tag *tag = tag_by_uid(uid, len);
+	uint8_t whole[TAG_MAX_UID] = {};
+
+	if (tag || len != WORD_SIZE)
+		return tag;
+	memcpy(whole, uid, len);
+	return tag_by_uid(whole, sizeof(whole));
+}
+
 struct tag *tag_by_text(const char *text, struct errmsg *err)
 {
-	uint8_t uid[TAG_MAX_UID] = {};
+	uint8_t uid[TAG_MAX_UID];
 	ssize_t len = input_hex(text, uid, sizeof(uid), NULL);
-	struct tag *tag = len > 0 ? tag_by_uid(uid, len) : NULL;
+	struct tag *tag = len > 0 ? tag_by_short_uid(uid, len) : NULL;
 
-	/* An RF300 tag may be named without its four zero bytes. */
-	if (!tag && len == WORD_SIZE)
-		tag = tag_by_uid(uid, sizeof(uid));
 	if (!tag)
 		errmsg_set(err, -ENOENT, "'%s' is not the UID of a known tag", text);
 	return tag;

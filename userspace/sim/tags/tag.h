@@ -10,6 +10,7 @@
 #define TAG_MAX_BLOCKS		256
 #define TAG_MAX_BLOCK_SIZE	32
 #define WORD_SIZE		4
+#define TAG_FILE_OPTION		"file="
 
 #define RF300_EEPROM		0xff00
 #define RF300_EEPROM_SIZE	20
@@ -109,6 +110,7 @@ void tag_free(struct tag *tag);
 int tag_register(struct tag *tag, struct errmsg *err);
 void tag_forget(struct tag *tag);
 struct tag *tag_by_uid(const uint8_t *uid, size_t len);
+struct tag *tag_by_short_uid(const uint8_t *uid, size_t len);
 struct tag *tag_by_text(const char *text, struct errmsg *err);
 
 size_t tag_size(const struct tag *tag);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <ctype.h>
 
+#include "control/journal.h"
 #include "control/stats.h"
 #include "control/trigger.h"
 #include "easyident.h"
@@ -236,6 +237,7 @@ void easy_beep(unsigned int pattern)
 		return;
 	config.last_beep = pattern;
 	easy.reader->beeps++;
+	journal_beep(easy.reader, pattern);
 }
 
 int easy_do_beep(struct easy_call *call)

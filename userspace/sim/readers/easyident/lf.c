@@ -185,7 +185,7 @@ static int parse_name(void *value, char *text, struct errmsg *err)
 static const struct setting settings[] = {
 	{ "login", AT(lf.login), SWITCH, .changed = lf_polling_wake },
 	{ "sel", AT(lf.sel), .menu = LF_TYPE_NAMES },
-	{ "led", AT(lf.led), .menu = LED_NAMES },
+	{ "led", AT(lf.led), .menu = LED_NAMES, JOURNAL },
 	{ "report-period", AT(lf.report_period), "60", .min = 1, .max = MAX_MS },
 	{ "interleave", AT(lf.interleave), SWITCH },
 	{ "pollm-uid", AT(lf.pollm_uid_always), .menu = "listed|always" },

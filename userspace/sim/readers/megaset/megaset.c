@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The MEGASET controller: its outputs, its EEPROM and continuous mode. */
+#include "control/journal.h"
 #include "control/stats.h"
 #include "line/line.h"
 #include "megaset.h"
@@ -62,6 +63,25 @@ static void eeprom_written(struct megaset *m)
 	reader_busy(&m->reader, EEPROM_WRITE_TIME);
 }
 
+/* The coil's current can be too much for a weak supply. */
+static void switch_relay(struct megaset *m, bool on)
+{
+	bool pulls_in = on && !m->relay;
+
+	m->relay = on;
+	if (!pulls_in || m->brown_out == BROWN_OUT_OFF)
+		return;
+	if (m->brown_out == BROWN_OUT_ONCE)
+		m->brown_out = BROWN_OUT_OFF;
+	reader_power_cycle(&m->reader, m->brown_out_ms * MSEC);
+}
+
+static void beep(struct megaset *m)
+{
+	m->reader.beeps++;
+	journal_beep(&m->reader, 1);
+}
+
 static void report(struct megaset *m, const uint8_t *results)
 {
 	const uint8_t *uid = results + MEGASET_INVENTORY_LEN - ISO_UID_LEN;
@@ -90,10 +110,11 @@ static void scan(struct timer *timer)
 		return;
 	seen = !megaset_inventory(m, ISO_ANY_AFI, results);
 	if (m->continuous_relay)
-		m->relay = seen;
-	if (!seen)
+		switch_relay(m, seen);
+	if (!seen || !m->reader.powered)
 		return;
-	m->reader.beeps += m->continuous_buzzer;
+	if (m->continuous_buzzer)
+		beep(m);
 	report(m, results);
 }
 
@@ -143,24 +164,23 @@ static uint8_t do_led(struct megaset *m, const uint8_t *args, uint8_t *results)
 	return 0;
 }
 
-static uint8_t set_output(struct megaset *m, bool *output, uint8_t digit, uint8_t *results)
+static uint8_t do_rel(struct megaset *m, const uint8_t *args, uint8_t *results)
 {
-	if (!is_digit(digit, 1))
+	if (!is_digit(args[0], 1))
 		return ERR_PARAMETER;
-	*output = digit == '1';
+	switch_relay(m, args[0] == '1');
 	results[0] = megaset_main_status(m);
 	return 0;
 }
 
-static uint8_t do_rel(struct megaset *m, const uint8_t *args, uint8_t *results)
-{
-	return set_output(m, &m->relay, args[0], results);
-}
-
 static uint8_t do_buz(struct megaset *m, const uint8_t *args, uint8_t *results)
 {
+	if (!is_digit(args[0], 1))
+		return ERR_PARAMETER;
 	m->reader.beeps += !m->buzzer && args[0] == '1';
-	return set_output(m, &m->buzzer, args[0], results);
+	m->buzzer = args[0] == '1';
+	results[0] = megaset_main_status(m);
+	return 0;
 }
 
 static uint8_t do_tra(struct megaset *m, const uint8_t *args, uint8_t *results)
@@ -314,11 +334,13 @@ static int parse_firmware(void *value, char *text, struct errmsg *err)
 #define OWN(member)	IN(struct megaset, member)
 
 static const struct setting settings[] = {
-	{ "led1", OWN(led[0]), .menu = "off|on|blink" },
-	{ "led2", OWN(led[1]), .menu = "off|on|blink" },
-	{ "led3", OWN(led[2]), SWITCH },
-	{ "relay", OWN(relay), SWITCH },
-	{ "buzzer", OWN(buzzer), SWITCH },
+	{ "led1", OWN(led[0]), .menu = "off|on|blink", JOURNAL },
+	{ "led2", OWN(led[1]), .menu = "off|on|blink", JOURNAL },
+	{ "led3", OWN(led[2]), SWITCH, JOURNAL },
+	{ "relay", OWN(relay), SWITCH, JOURNAL },
+	{ "buzzer", OWN(buzzer), SWITCH, JOURNAL },
+	{ "brown-out", OWN(brown_out), .menu = "off|once|always" },
+	{ "brown-out-ms", OWN(brown_out_ms), "100", .max = MAX_MS },
 	{ "input1", OWN(input[0]), SWITCH },
 	{ "input2", OWN(input[1]), SWITCH },
 	{ "input3", OWN(input[2]), SWITCH },
@@ -382,7 +404,8 @@ static void boot(struct reader *reader)
 	m->continuous_buzzer = m->eeprom[STORED_CONTINUOUS_BUZZER];
 	m->continuous_relay = m->eeprom[STORED_CONTINUOUS_RELAY];
 	start_continuous_changed(reader);
-	reader->beeps += m->continuous;
+	if (m->continuous)
+		beep(m);
 }
 
 static void halt(struct reader *reader)

@@ -29,6 +29,8 @@ struct megaset {
 	uint8_t led[3];
 	bool relay;
 	bool buzzer;
+	enum { BROWN_OUT_OFF, BROWN_OUT_ONCE, BROWN_OUT_ALWAYS } brown_out;
+	unsigned int brown_out_ms;
 	bool input[3];
 	bool continuous;
 	bool continuous_buzzer;

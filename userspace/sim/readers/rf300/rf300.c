@@ -134,8 +134,7 @@ void rf300_reply(const struct telegram *t, enum rf300_status status, const struc
 	if (t->name)
 		trigger_after(rf300.reader, t->name);
 	if (!fault_strikes(FAULT_DROP_REPLY))
-		r3964_send(reply, AT_PARAMETERS + len, LINE_PLAIN,
-			   fault_strikes(FAULT_LATE_REPLY) ? fault_delay(FAULT_LATE_REPLY) : 0);
+		r3964_send(reply, AT_PARAMETERS + len, LINE_PLAIN, line_reply_delay());
 }
 
 static void add_firmware(struct frame *results)
@@ -378,7 +377,7 @@ static const struct setting settings[] = {
 	{ "hardware", AT(config.hardware), "3", .max = 9 },
 	{ "firmware", AT(config.firmware), "0x010A", .max = UINT16_MAX },
 	{ "interface", AT(config.rs232), .menu = "rs422|rs232" },
-	{ "error-led", AT(rf300.error_led), SWITCH },
+	{ "error-led", AT(rf300.error_led), SWITCH, JOURNAL },
 	{ "air-interface", AT(rf300.air_interface), READ_ONLY },
 	{ "transmit-power", AT(rf300.transmit_power), READ_ONLY },
 	{ "presence", AT(rf300.presence), SWITCH, READ_ONLY },
