@@ -95,9 +95,18 @@ that it cannot read.
 |  slix2
 :  80 x 4
 :  NXP; the last block is a counter
-|  sli-s, sli-l
-:  40 x 4, 8 x 4
+|  icode3, icode-dna
+:  76 x 4, 64 x 4
+:  likewise
+|  ntag5-switch, ntag5-link
+:  128 x 4, 512 x 4
+:  likewise
+|  sli-s, slix-s
+:  40 x 4
 :  NXP
+|  sli-l, slix-l, sli-l-48
+:  8 x 4
+:  NXP; the last one claims 48 blocks
 |  tagit-plus
 :  64 x 4
 :  TI: option flag set
@@ -107,12 +116,24 @@ that it cannot read.
 |  lri2k
 :  64 x 4
 :  ST
+|  st25tv512, st25tv02k, st25dv04k
+:  16, 64, 128 x 4
+:  ST
+|  st25dv16k, st25dv64k
+:  512, 2048 x 4
+:  ST; system information without a size
+|  m24lr64e
+:  2048 x 4
+:  likewise; needs a flag that no reader sets, so only its UID can be read
+|  em4233, em4233-slic
+:  52, 32 x 4
+:  EM Microelectronic
 |  my-d
 :  248 x 4
 :  Infineon
-|  mb89r118
-:  250 x 8
-:  Fujitsu; MEGASET and easyident show half of each block
+|  mb89r118, mb89r116, mb89r112
+:  250 x 8, 250 x 8, 256 x 32
+:  Fujitsu; MEGASET and easyident show four bytes of each block
 |  iso
 :  32 x 4
 :  an unknown maker
@@ -137,16 +158,18 @@ that it cannot read.
 
 Options: *fill=*_HEX_ repeats a pattern over the user memory, and *fill=random*
 fills it from the seed. ISO tags take *afi=*_HEX_, *dsfid=*_HEX_, *blocks=*_N_
-(up to 256), *block-size=*_N_ (up to 32), *sysinfo=on*|*off* and
-*option=either*|*set*|*clear*. An EM4150 takes *password=*_HEX_,
+(up to 2048, of which the readers reach 256), *block-size=*_N_ (up to 32),
+*sysinfo=on*|*off*|*no-size*, *claims=*_N_ (the blocks in system information),
+*silent=on*|*off* (no answer to a bad command) and
+*option=either*|*set*|*clear*. A new *sli* has 57 5F 4F 4B in its last block. An EM4150 takes *password=*_HEX_,
 *protection=*_HEX_ and *control=*_HEX_, four bytes each.
 
 From its low byte up, the EM4150 protection word holds the first and last word
 that read as zeros without a login, then the first and last that cannot be
 written. Bit 16 of the control word makes every write need a login. Hitag 2 and
 S obey the lock bits of their configuration word, and with its crypto bit set
-they refuse *auth* from their next visit on. These bits, and the counter of the
-SLIX2, are not in the readers' manuals, and have not been checked on a chip.
+they refuse *auth* from their next visit on. These bits, the counters, and most
+sizes and UIDs are not in the readers' manuals, and have not been checked on a chip.
 
 # CONTROL COMMANDS
 
@@ -448,6 +471,16 @@ that stand for something stored in the reader outlast a power cycle.
 *baud-change*=restart|reply, *store*=at-once|par
 	When a new rate applies, and when *BAU* and *ADR* reach the EEPROM.
 
+*ger-address*=own|blank|zeros
+	The last three characters of the reply to *GER*.
+
+*address-flag*=honoured|ignored|fails
+	An addressed request reaches the tag with that UID; any tag; or none.
+
+*sysinfo-reply*=padded|short|shifted
+	If a tag gives no size, its two bytes are zeros; are left out; or are left out
+	and two zeros follow the IC reference.
+
 With both the select and the address flag set, any tag answers.
 
 ## rf300
@@ -482,6 +515,21 @@ With both the select and the address flag set, any tag answers.
 *reset-presence*=tag|always|bounce
 	After RESET, presence is reported if there is a tag; always; or first as 0.
 
+*presence-order*=after|before, *reset-status*=ok|cancelled
+	Whether that report follows the reply to RESET; and whether a RESET that
+	cancels something has status 1F itself.
+
+*before-reset*=status|as-reset|silent
+	While RESET is needed, another telegram gets its own reply with status 18; gets
+	02 00 18; or is only acknowledged.
+
+*chain-start*=at-once|closed
+	Whether a chain runs before its last telegram has come.
+
+*iso-size*=real|claimed|zero
+	The size of an ISO tag in MDS-STATUS. *claimed* is that of the tag's system
+	information, or 0 if there is none.
+
 *dry-chain*=wait|fail
 	If the tag leaves while an open chain has no command, the next one waits for
 	any tag, or gets status 01.
@@ -497,7 +545,7 @@ With both the select and the address flag set, any tag answers.
 	*short* makes every error reply three bytes long. The status for two tags.
 
 *hardware*=3, *firmware*=0x010A, *interface*=rs422|rs232
-	What SLG-STATUS tells.
+	What SLG-STATUS tells. *hardware* is a digit, or A to D.
 
 *error-led*, (*air-interface*), (*transmit-power*), (*presence*), (*repeat*)
 	*air-interface* and *transmit-power* are RESET's ftim and dili.
@@ -537,6 +585,12 @@ With both the select and the address flag set, any tag answers.
 *sel*=iso|addressed
 	*sel* sends the ISO Select, which some tags lack, or only notes the UID.
 
+*sel-uid*=taken|refused
+	Whether *sel* takes a UID, or only selects the tag of the last *inv*.
+
+*wide-blocks*=four|whole|refused
+	What *rd* gives of a block of more than four bytes.
+
 *du-ack*=on|off, *tag-reply*=flag|nak, *stat-reply*=lines|ack, *error-tag*=101
 	Whether *du* ends in an *ack*; whether *tag* answers 0 or *nak* for no tag;
 	whether *stat* prints lines first; the number for all tag errors.
@@ -572,6 +626,21 @@ With both the select and the address flag set, any tag answers.
 *error-hitags*=500, *name*=none
 	Hitag S errors are this plus the last digit of the Hitag 2 numbers. Any other
 	_name_ makes the reader answer the *name* command.
+
+*id-fields*=2|3, *get-padding*=off|on, *pollm-reply*=ack|refused
+	The fields in the reply to *id*; whether *get* has the blanks of *mode*; whether
+	*pollm* gets *nak* 203.
+
+*report-names*=usual|hyphen|capital|module, *list-names*=usual|hyphen|capital
+	How reports, and *get* and *mode*, spell a type: hitag1, hitag-1 or Hitag1.
+	*module* has EM4100 and EM4050 for 4100 and 4150.
+
+*hitag2-auth*=uid|bare, *em4100-report*=always|selected
+	Whether a Hitag 2's *auth* gives the UID; whether an EM4100 is reported only
+	after *sel,4100*.
+
+*signatures*=login|polling
+	Whether *login,0,signatures* also logs in.
 
 Tag commands need *login*, and a type that is both selected and polled.
 

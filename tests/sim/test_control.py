@@ -64,6 +64,16 @@ class Options(unittest.TestCase):
             names = {word.split("=")[0] for word in listed.split()}
             self.assertEqual(names - words, set(), protocol)
 
+    def test_every_reading_can_be_set(self):
+        for protocol in [*PROTOCOLS, "rdm6300"]:
+            sim = Sim(self, protocol)
+            readings = dict(word.split("=") for word in sim.ctl("readings").split())
+            self.assertTrue(readings, protocol)
+            for name, menu in readings.items():
+                self.assertIn(sim.ctl(f"get {name}"), menu.split("|"), name)
+                for value in menu.split("|"):
+                    sim.ctl(f"set {name}={value}")
+
 
 class Control(unittest.TestCase):
     def setUp(self):

@@ -165,3 +165,49 @@ class Lf(Host):
         self.sim.wait_for("get boots", "2")
         self.sim.speed(19200)
         self.check("get,0,baudrate", "ack,0,19200,")
+
+
+class Readings(Host):
+    def test_hf_takes_only_the_bare_sel(self):
+        self.sim = Sim(self, "easyident-hf", "--tag", f"sli:{ISO}", "--set", "sel-uid=refused")
+        self.check("inv,0", "ack,0,e004")
+        self.check(f"sel,0,{ISO.lower()}", "nak,0,6,")
+        self.check("sel,0,,#crc")
+        self.check("rd,0,27", "ack,0,4b4f5f57,")
+        self.assertEqual(self.sim.ctl("get violations"), "0")
+
+    def test_hf_and_wide_blocks(self):
+        self.sim = Sim(self, "easyident-hf")
+        uid = self.sim.ctl("place mb89r116 fill=0102030405060708")
+        self.check(f"sel,0,{uid.lower()}")
+        for reading, reply in [("four", "ack,0,04030201,"), ("whole", "ack,0,0807060504030201,"),
+                               ("refused", "nak,0,101,")]:
+            self.sim.ctl(f"set wide-blocks={reading}")
+            self.check("rd,0,0", reply)
+
+    def test_lf_replies(self):
+        self.sim = Sim(self, "easyident-lf")
+        self.check("signatures,0", "nak,0,6,")
+        self.accepted("login,0", "sel,0,hitag2")
+        self.sim.ctl("place hitag2")
+        for setting, request, reply in [
+                ("id-fields=3", "id,0", "ack,0,0100,0327,0,#"),
+                ("get-padding=on", "get,0,dtrigger", "ack,0, 2,#"),
+                ("list-names=capital", "get,0,sel", "ack,0,Hitag2,#"),
+                ("pollm-reply=refused", "pollm,0,hitags,off", "nak,0,203,"),
+                ("hitag2-auth=bare", "auth,0", ACK)]:
+            self.assertFalse(self.ask(request)[-1].startswith(reply), setting)
+            self.sim.ctl(f"set {setting}")
+            self.check(request, reply)
+
+    def test_lf_reports(self):
+        for reading, tag, name in [("hyphen", "hitag1", "hitag-1"), ("module", "em4100", "EM4100")]:
+            self.sim = Sim(self, "easyident-lf", "--set", f"report-names={reading}",
+                           "--set", "dtrigger-types=all", "--tag", tag)
+            self.assertEqual(self.line().split(",")[2], name)
+
+    def test_lf_wants_em4100_selected(self):
+        self.sim = Sim(self, "easyident-lf", "--set", "em4100-report=selected",
+                       "--set", "interleave=on", "--tag", "em4100:010010F6E2")
+        self.assertEqual(len(self.ask("id,0")), 1)
+        self.assertEqual(self.ask("sel,0,4100")[0], "\x8c010010F6E27")

@@ -160,3 +160,38 @@ class Megaset(unittest.TestCase):
         sim.write(b"#001REL1\r")
         sim.wait_for("get boots", "2")
         self.assertEqual((sim.drain(), sim.ctl("get relay")), (b"", "off"))
+
+    def test_readings_of_addresses(self):
+        sim = self.start("--address", "7", "--tag", f"slix:{NXP},fill=41")
+        for reading, tail in [("own", b"007"), ("blank", b"   "), ("zeros", b"000")]:
+            sim.ctl(f"set ger-address={reading}")
+            sim.write(b"#999GER\r")
+            self.assertEqual(sim.read(46)[41:44], tail)
+        sim.ctl("set address=1")
+        for reading, errors in [("honoured", [0, 0x80]), ("ignored", [0, 0]),
+                                ("fails", [0x80, 0x80])]:
+            sim.ctl(f"set address-flag={reading}")
+            sim.write(iso(b"20", NXP, b"0", b"\0") + iso(b"20", TI, b"0", b"\0"))
+            self.assertEqual([sim.read(13)[11] for _ in errors], errors, reading)
+
+    def test_what_chips_say_and_have(self):
+        sim = self.start()
+        for chip, prefix, size, blocks in [
+                ("icode3", "E0040120", "034B", 76), ("sli-l-48", "E00403", "032F", 8),
+                ("st25tv512", "E00223", "030F", 16), ("mb89r112", "E00805", "1FFF", 256),
+                ("ntag5-link", "E00401", "03FF", 256), ("st25dv64k", "E00226", "0000", 256),
+                ("m24lr64e", "E0025E", "0000", 0),
+                ("iso blocks=9 block-size=2 claims=3", "E0AA", "0102", 9)]:
+            uid = sim.ctl(f"swap {chip}")
+            self.assertEqual(uid[:len(prefix)], prefix)
+            flags = "0B" if size == "0000" else "0F"
+            self.check(iso(b"2B", uid), h(f"3E303031 0000 {flags} {uid} 0000 {size} 00 000D"))
+            sim.write(b"".join(iso(b"20", uid, b"0", bytes([n])) for n in range(256)))
+            self.assertEqual([sim.read(13)[11] for _ in range(256)],
+                             [0] * blocks + [0x80] * (256 - blocks), chip)
+
+    def test_short_system_information(self):
+        sim = self.start("--set", "sysinfo-reply=short")
+        uid = sim.ctl("place st25dv16k afi=07")
+        self.check(iso(b"2B", uid), h(f"3E303031 0000 0B {uid} 0007 00 000D"))
+        self.assertEqual(sim.drain(), b"")

@@ -270,3 +270,48 @@ class Telegrams(Host):
         self.expect("06420000000100", "050213000001")
         sim.ctl("place rf300-8k")
         self.check("050200000001", "050206000001")
+
+
+class Readings(Host):
+    RESET = "0A000000 25 02 00 0001 00 00"
+
+    def test_before_reset(self):
+        sim = self.start(interface=None)
+        self.check(LINE_CHECK, "02FF18")
+        sim.ctl("set before-reset=as-reset")
+        self.check(LINE_CHECK, "020018")
+        sim.ctl("set before-reset=silent")
+        self.send(LINE_CHECK)
+        self.reset()
+
+    def test_presence_before_the_reply(self):
+        self.start("--set", "presence-order=before", "--tag", "rf300-8k", interface=None)
+        self.check(self.RESET, "040F000001", "050000010A00")
+
+    def test_reset_says_that_it_cancelled(self):
+        self.start("--set", "reset-status=cancelled", "--set", "cancel-reply=none")
+        self.send("0502000000 01")
+        self.send(self.RESET)
+        self.assertEqual(self.receive()[1:3], h("001F"))
+        self.reset()
+
+    def test_chain_waits_for_its_end(self):
+        self.start("--set", "chain-start=closed", "--tag", "rf300-8k:fill=41")
+        self.send("0542000000 01")
+        self.check(LINE_CHECK, "02FF05")
+        self.check("0502000001 01", "0642000000 01 41", "0602000001 01 41")
+
+    def test_second_generation(self):
+        self.start("--set", "hardware=D")
+        self.send("06040001000000")
+        self.assertEqual(self.receive()[4:5], b"D")
+
+    def test_size_of_an_iso_tag(self):
+        sim = self.start(interface=1)
+        for reading, chip, size in [("real", "sli-l-48", 32), ("claimed", "sli-l-48", 192),
+                                    ("claimed", "st25dv16k", 0), ("real", "st25dv16k", 1024),
+                                    ("zero", "slix", 0), ("real", "m24lr64e", 0)]:
+            sim.ctl(f"set iso-size={reading}")
+            sim.ctl(f"swap {chip}")
+            self.send("050B00030000")
+            self.assertEqual(self.receive()[14:16], size.to_bytes(2, "big"), chip)

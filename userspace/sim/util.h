@@ -20,7 +20,7 @@
 #define sizeof_field(type, member) sizeof((*(type *)0).member)
 #define container_of(ptr, type, member) ((type *)((char *)(ptr) - offsetof(type, member)))
 
-/* Holds the longest reply, a dump of 256 blocks. What does not fit is cut off. */
+/* Holds the longest reply, a dump of 256 blocks of 4 bytes. What does not fit is cut off. */
 struct frame {
 	size_t len;
 	uint8_t data[3072];

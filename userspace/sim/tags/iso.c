@@ -71,11 +71,33 @@ int iso_select(struct reader *reader, struct tag *tag)
 	return ISO_OK;
 }
 
+/* What its system information says, or 0 if that says nothing. */
+unsigned int iso_claimed_blocks(const struct tag *tag)
+{
+	if (tag->chip.flags & (CHIP_NO_SYSINFO | CHIP_NO_SIZE))
+		return 0;
+	if (tag->chip.claims)
+		return tag->chip.claims;
+	return MIN(tag->chip.blocks, ISO_MAX_BLOCKS);
+}
+
+/* None of the readers sets the protocol extension flag. */
+int iso_check_block(const struct tag *tag, unsigned int block)
+{
+	if (tag->chip.flags & CHIP_EXTENDED)
+		return ISO_UNKNOWN_ERROR;
+	if (block >= MIN(tag->chip.blocks, ISO_MAX_BLOCKS))
+		return ISO_NO_SUCH_BLOCK;
+	return ISO_OK;
+}
+
 /* A reader made for 4-byte blocks passes on the first four bytes of any block. */
 int iso_read_word(const struct tag *tag, unsigned int block, uint8_t *word)
 {
-	if (block >= tag->chip.blocks)
-		return ISO_NO_SUCH_BLOCK;
+	int error = iso_check_block(tag, block);
+
+	if (error)
+		return error;
 	memset(word, 0, WORD_SIZE);
 	memcpy(word, tag_block(tag, block), MIN(tag->chip.block_size, WORD_SIZE));
 	return ISO_OK;
@@ -94,10 +116,12 @@ static void count(uint8_t *counter, const uint8_t *word)
 
 int iso_write_word(struct tag *tag, unsigned int block, const uint8_t *word)
 {
+	int error = iso_check_block(tag, block);
+
 	if (tag->chip.block_size != WORD_SIZE)
 		return ISO_UNKNOWN_ERROR;
-	if (block >= tag->chip.blocks)
-		return ISO_NO_SUCH_BLOCK;
+	if (error)
+		return error;
 	if (tag->locked[block])
 		return ISO_LOCKED;
 	if (fault_strikes(FAULT_WRITE_LOST))

@@ -64,10 +64,29 @@ static int choose(const char *menu, const char *value, struct errmsg *err)
 
 static int set_sysinfo(struct tag *tag, const char *value, struct errmsg *err)
 {
+	static const unsigned int flags[] = { CHIP_NO_SYSINFO, 0, CHIP_NO_SIZE };
+	int index = choose("off|on|no-size", value, err);
+
+	if (index < 0)
+		return index;
+	tag->chip.flags &= ~(CHIP_NO_SYSINFO | CHIP_NO_SIZE);
+	tag->chip.flags |= flags[index];
+	return 0;
+}
+
+static int set_silent(struct tag *tag, const char *value, struct errmsg *err)
+{
 	int on = choose("off|on", value, err);
 
-	tag->chip.flags = (tag->chip.flags & ~CHIP_NO_SYSINFO) | (on ? 0 : CHIP_NO_SYSINFO);
+	tag->chip.flags &= ~CHIP_SILENT;
+	if (on > 0)
+		tag->chip.flags |= CHIP_SILENT;
 	return MIN(on, 0);
+}
+
+static int set_claims(struct tag *tag, const char *value, struct errmsg *err)
+{
+	return set_count(value, ISO_MAX_BLOCKS, &tag->chip.claims, err);
 }
 
 static int set_option_flag(struct tag *tag, const char *value, struct errmsg *err)
@@ -124,6 +143,8 @@ static const struct option options[] = {
 	{ "blocks", TAGFILE_ISO15693, true, set_blocks },
 	{ "block-size", TAGFILE_ISO15693, true, set_block_size },
 	{ "sysinfo", TAGFILE_ISO15693, false, set_sysinfo },
+	{ "claims", TAGFILE_ISO15693, false, set_claims },
+	{ "silent", TAGFILE_ISO15693, false, set_silent },
 	{ "option", TAGFILE_ISO15693, false, set_option_flag },
 	{ "afi", TAGFILE_ISO15693, false, set_afi },
 	{ "dsfid", TAGFILE_ISO15693, false, set_dsfid },

@@ -23,14 +23,31 @@ static const struct chip chips[] = {
 	{ ISO("sli", 28, 4, "E0040100"), NXP(0) },
 	{ ISO("slix", 28, 4, "E0040110"), NXP(0) },
 	{ ISO("slix2", 80, 4, "E0040108"), NXP(CHIP_COUNTER) },
-	{ ISO("sli-s", 40, 4, "E00402"), NXP(0) },
-	{ ISO("sli-l", 8, 4, "E00403"), NXP(0) },
+	{ ISO("icode3", 76, 4, "E0040120"), NXP(CHIP_COUNTER) },
+	{ ISO("icode-dna", 64, 4, "E0040118"), NXP(CHIP_COUNTER) },
+	{ ISO("ntag5-switch", 128, 4, "E0040118"), NXP(CHIP_COUNTER) },
+	{ ISO("ntag5-link", 512, 4, "E0040158"), NXP(CHIP_COUNTER) },
+	{ ISO("sli-s", 40, 4, "E0040200"), NXP(0) },
+	{ ISO("slix-s", 40, 4, "E0040210"), NXP(0) },
+	{ ISO("sli-l", 8, 4, "E0040300"), NXP(0) },
+	{ ISO("sli-l-48", 8, 4, "E0040300"), NXP(0), .claims = 48 },
+	{ ISO("slix-l", 8, 4, "E0040310"), NXP(0) },
 	{ ISO("tagit-plus", 64, 4, "E00700"), TI(0) },
 	{ ISO("tagit-standard", 8, 4, "E007C0"), TI(CHIP_NO_SYSINFO | CHIP_BASIC) },
 	{ ISO("tagit-pro", 8, 4, "E007C4"), TI(CHIP_NO_SYSINFO | CHIP_BASIC) },
 	{ ISO("lri2k", 64, 4, "E00220") },
+	{ ISO("st25tv512", 16, 4, "E00223") },
+	{ ISO("st25tv02k", 64, 4, "E00223") },
+	{ ISO("st25dv04k", 128, 4, "E00224") },
+	{ ISO("st25dv16k", 512, 4, "E00226"), .flags = CHIP_NO_SIZE },
+	{ ISO("st25dv64k", 2048, 4, "E00226"), .flags = CHIP_NO_SIZE },
+	{ ISO("m24lr64e", 2048, 4, "E0025E"), .flags = CHIP_NO_SIZE | CHIP_EXTENDED },
+	{ ISO("em4233", 52, 4, "E01624") },
+	{ ISO("em4233-slic", 32, 4, "E01628") },
 	{ ISO("my-d", 248, 4, "E00500"), .option = OPTION_CLEAR },
 	{ ISO("mb89r118", 250, 8, "E00801") },
+	{ ISO("mb89r116", 250, 8, "E00800") },
+	{ ISO("mb89r112", 256, 32, "E00805") },
 	{ ISO("iso", 32, 4, "E0AA") },
 	{ RF300("rf300-20", 0) },
 	{ RF300("rf300-8k", 8189) },
@@ -77,11 +94,24 @@ static const char *iso_chip_name(const uint8_t *uid)
 	}
 }
 
+static bool is_exactly(const struct chip *chip, const uint8_t *uid, size_t size)
+{
+	uint8_t prefix[TAG_MAX_UID];
+
+	if (!chip->prefix || size != chip->blocks * chip->block_size)
+		return false;
+	return !memcmp(uid, prefix, input_hex(chip->prefix, prefix, sizeof(prefix), NULL));
+}
+
 /* The chip for a dump: by its UID, or else the smallest that holds @size bytes. */
 const struct chip *chip_guess(enum tagfile_type type, const uint8_t *uid, size_t size)
 {
-	if (type == TAGFILE_ISO15693 || type == TAGFILE_UNKNOWN)
+	if (type == TAGFILE_ISO15693 || type == TAGFILE_UNKNOWN) {
+		for (size_t i = 0; i < ARRAY_SIZE(chips); i++)
+			if (is_exactly(&chips[i], uid, size))
+				return &chips[i];
 		return chip_by_name(iso_chip_name(uid));
+	}
 	for (const struct chip *chip = chips; chip < chips + ARRAY_SIZE(chips); chip++)
 		if (chip->type == type &&
 		    size <= (type == TAGFILE_RF300 ? chip->fram : chip->blocks * WORD_SIZE))

@@ -7,7 +7,9 @@
 #include "util.h"
 
 #define TAG_MAX_UID		8
-#define TAG_MAX_BLOCKS		256
+#define TAG_MAX_BLOCKS		2048
+/* Without the extended commands a block's number is one byte. */
+#define ISO_MAX_BLOCKS		256
 #define TAG_MAX_BLOCK_SIZE	32
 #define WORD_SIZE		4
 #define TAG_FILE_OPTION		"file="
@@ -40,6 +42,8 @@ enum iso_option {
 #define CHIP_NO_SYSINFO	BIT(1)
 #define CHIP_BASIC	BIT(2)	/* has neither select nor lock status */
 #define CHIP_COUNTER	BIT(3)	/* its last block counts */
+#define CHIP_NO_SIZE	BIT(4)	/* its system information lacks the memory size */
+#define CHIP_EXTENDED	BIT(5)	/* its memory needs the protocol extension flag */
 
 /**
  * struct chip - a kind of tag
@@ -47,6 +51,7 @@ enum iso_option {
  * @type: its family
  * @blocks: number of blocks; for an RF300 tag, those of its EEPROM
  * @block_size: in bytes
+ * @claims: the number of blocks in its system information, if that is not true
  * @prefix: the first bytes of its UIDs
  * @flags: CHIP_*
  * @option: for ISO tags
@@ -58,6 +63,7 @@ struct chip {
 	enum tagfile_type type;
 	unsigned int blocks;
 	unsigned int block_size;
+	unsigned int claims;
 	const char *prefix;
 	unsigned int flags;
 	enum iso_option option;

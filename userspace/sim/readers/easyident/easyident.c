@@ -275,10 +275,11 @@ static const struct setting settings[] = {
 	{ "cc", AT(easy.check_sum), "on", SWITCH },
 	{ "signal", AT(easy.signal), .max = MAX_BEEP },
 	{ "last-beep", AT(config.last_beep), READ_ONLY },
-	{ "ack-form", AT(config.short_ack), .menu = "long|short" },
-	{ "reply-case", AT(easy.upper_case), .menu = "lower|upper" },
-	{ "bad-sum", AT(config.ignore_bad_sum), .menu = "nak|silent" },
-	{ "error-command", AT(config.command_error), "6", .min = 1, .max = 999 },
+	{ "ack-form", AT(config.short_ack), READING("long|short") },
+	{ "reply-case", AT(easy.upper_case), READING("lower|upper") },
+	{ "bad-sum", AT(config.ignore_bad_sum), READING("nak|silent") },
+	{ "error-command", AT(config.command_error), "6", .min = 1, .max = 999,
+	  .readings = "6|1" },
 	{}
 };
 

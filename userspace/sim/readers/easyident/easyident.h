@@ -12,6 +12,8 @@ enum {
 	EASY_ACK,
 	EASY_BAD_REQUEST = -1,
 	EASY_NO_ACK = -2,
+	/* Refused as a bad request is, but the manual allows it. */
+	EASY_UNSUPPORTED = -3,
 };
 
 struct easy_call {

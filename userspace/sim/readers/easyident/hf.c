@@ -15,6 +15,8 @@ static struct {
 	bool block0_refused;
 	bool high_blocks_refused;
 	bool sel_addressed;
+	bool sel_bare_only;
+	enum { WIDE_FOUR, WIDE_WHOLE, WIDE_REFUSED } wide_blocks;
 	bool du_ack;
 	bool tag_naks;
 	bool stat_bare;
@@ -45,13 +47,20 @@ static struct tag *selected(unsigned int air_us)
 static bool read_block(unsigned int block, struct frame *out)
 {
 	struct tag *tag = selected(easy.reader->air.read_us);
-	uint8_t word[WORD_SIZE];
+	uint8_t data[TAG_MAX_BLOCK_SIZE];
+	size_t len = WORD_SIZE;
 
-	if (!tag || iso_read_word(tag, block, word))
+	if (!tag || iso_read_word(tag, block, data))
 		return false;
+	if (tag->chip.block_size > WORD_SIZE && config.wide_blocks == WIDE_REFUSED)
+		return false;
+	if (tag->chip.block_size > WORD_SIZE && config.wide_blocks == WIDE_WHOLE) {
+		len = tag->chip.block_size;
+		memcpy(data, tag_block(tag, block), len);
+	}
 	if (!config.tag_order)
-		reverse_bytes(word, sizeof(word));
-	easy_add_hex(out, word, sizeof(word));
+		reverse_bytes(data, len);
+	easy_add_hex(out, data, len);
 	return true;
 }
 
@@ -79,11 +88,14 @@ static int do_tag(struct easy_call *call)
 
 static int do_sel(struct easy_call *call)
 {
+	bool has_uid = call->argc && *call->argv[0];
 	uint8_t uid[ISO_UID_LEN];
 	struct tag *tag;
 
 	memcpy(uid, state.last_uid, sizeof(uid));
-	if (call->argc && *call->argv[0] && !easy_hex(call->argv[0], uid, sizeof(uid)))
+	if (has_uid && config.sel_bare_only)
+		return EASY_UNSUPPORTED;
+	if (has_uid && !easy_hex(call->argv[0], uid, sizeof(uid)))
 		return EASY_BAD_REQUEST;
 	if (!reader_air(easy.reader, easy.reader->air.poll_us))
 		return config.tag_error;
@@ -98,7 +110,7 @@ static int do_rd(struct easy_call *call)
 {
 	unsigned int block;
 
-	if (!easy_number(call->argv[0], TAG_MAX_BLOCKS - 1, &block))
+	if (!easy_number(call->argv[0], ISO_MAX_BLOCKS - 1, &block))
 		return EASY_BAD_REQUEST;
 	return read_block(block, &call->fields) ? EASY_ACK : config.tag_error;
 }
@@ -109,7 +121,7 @@ static int do_wr(struct easy_call *call)
 	unsigned int block;
 	struct tag *tag;
 
-	if (!easy_number(call->argv[0], TAG_MAX_BLOCKS - 1, &block) ||
+	if (!easy_number(call->argv[0], ISO_MAX_BLOCKS - 1, &block) ||
 	    !easy_hex(call->argv[1], word, sizeof(word)))
 		return EASY_BAD_REQUEST;
 	if ((!block && config.block0_refused) ||
@@ -124,7 +136,7 @@ static int do_wr(struct easy_call *call)
 static int do_du(struct easy_call *call)
 {
 	struct tag *tag = iso_only(easy.reader, true);
-	unsigned int blocks = tag ? tag->chip.blocks : 0;
+	unsigned int blocks = tag ? MIN(tag->chip.blocks, ISO_MAX_BLOCKS) : 0;
 	struct frame *out = &call->text;
 
 	if (!tag)
@@ -207,13 +219,15 @@ static const struct easy_command commands[] = {
 
 static const struct setting settings[] = {
 	{ "byte-order", AT(config.tag_order), .menu = "reversed|tag" },
-	{ "block0", AT(config.block0_refused), .menu = "writable|refused" },
-	{ "high-blocks", AT(config.high_blocks_refused), .menu = "writable|refused" },
-	{ "sel", AT(config.sel_addressed), .menu = "iso|addressed" },
-	{ "du-ack", AT(config.du_ack), "on", SWITCH },
-	{ "tag-reply", AT(config.tag_naks), .menu = "flag|nak" },
-	{ "stat-reply", AT(config.stat_bare), .menu = "lines|ack" },
-	{ "error-tag", AT(config.tag_error), "101", .min = 1, .max = 999 },
+	{ "block0", AT(config.block0_refused), READING("writable|refused") },
+	{ "high-blocks", AT(config.high_blocks_refused), READING("writable|refused") },
+	{ "sel", AT(config.sel_addressed), READING("iso|addressed") },
+	{ "sel-uid", AT(config.sel_bare_only), READING("taken|refused") },
+	{ "wide-blocks", AT(config.wide_blocks), READING("four|whole|refused") },
+	{ "du-ack", AT(config.du_ack), "on", READING("off|on") },
+	{ "tag-reply", AT(config.tag_naks), READING("flag|nak") },
+	{ "stat-reply", AT(config.stat_bare), READING("lines|ack") },
+	{ "error-tag", AT(config.tag_error), "101", .min = 1, .max = 999, .readings = "101|1" },
 	{}
 };
 

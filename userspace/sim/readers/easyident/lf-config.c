@@ -31,6 +31,19 @@ unsigned int lf_firmware_types(void)
 	return history[era].types;
 }
 
+/* As in the examples of reports, the list of defaults, the table of "get", and "signatures". */
+const char *lf_type_name(enum lf_type type, enum lf_spelling spelling)
+{
+	static const char * const names[][LF_TYPES] = {
+		[SPELL_USUAL] = { "4100", "4150", "hitag1", "hitag2", "hitagS" },
+		[SPELL_HYPHEN] = { "4100", "4150", "hitag-1", "hitag-2", "hitag-s" },
+		[SPELL_CAPITAL] = { "4100", "4150", "Hitag1", "Hitag2", "HitagS" },
+		[SPELL_MODULE] = { "EM4100", "EM4050", "hitag1", "hitag2", "hitagS" },
+	};
+
+	return names[spelling][type];
+}
+
 void lf_factory_settings(void)
 {
 	lf.stored = (struct lf_stored){
@@ -95,12 +108,16 @@ static bool read_wordsel(struct list list, void *value)
 	return true;
 }
 
-static void show_types(unsigned int types, const char *separator, FILE *out)
+static void show_types(unsigned int types, enum lf_spelling spelling, const char *separator,
+		       FILE *out)
 {
 	for (int type = 0; type < LF_TYPES; type++) {
 		if (!(types & BIT(type)))
 			continue;
-		menu_print(out, LF_TYPE_NAMES, type);
+		if (spelling == SPELL_USUAL)
+			menu_print(out, LF_TYPE_NAMES, type);
+		else
+			fputs(lf_type_name(type, spelling), out);
 		if (types >> type > 1)
 			fputs(separator, out);
 	}
@@ -110,7 +127,7 @@ static void show_types(unsigned int types, const char *separator, FILE *out)
 
 static void print_types(const void *value, FILE *out)
 {
-	show_types(*(const unsigned int *)value, ",", out);
+	show_types(*(const unsigned int *)value, SPELL_USUAL, ",", out);
 }
 
 static void print_words(const void *value, FILE *out)
@@ -199,7 +216,8 @@ const struct setting lf_settings[] = {
 	{ "pollm-hitag1", AT(lf.stored.pollm[LF_HITAG1]), WORDS },
 	{ "pollm-hitag2", AT(lf.stored.pollm[LF_HITAG2]), WORDS },
 	{ "pollm-hitags", AT(lf.stored.pollm[LF_HITAGS]), WORDS },
-	{ "dtrigger-types", AT(lf.dtrigger_types), "hitag1,hitags", TYPES },
+	{ "dtrigger-types", AT(lf.dtrigger_types), "hitag1,hitags", TYPES,
+	  .readings = "hitag1,hitags|all|none" },
 	{}
 };
 
@@ -247,6 +265,8 @@ int lf_do_pollm(struct easy_call *call)
 {
 	int type = menu_find(LF_TYPE_NAMES, call->argv[0]);
 
+	if (lf.pollm_refused)
+		return LF_ERROR_VALUE;
 	if (type <= LF_4100 || !(lf_firmware_types() & BIT(type)) ||
 	    (type == LF_HITAG1 && easy.firmware < 0x0315))
 		return EASY_BAD_REQUEST;
@@ -311,12 +331,16 @@ static const struct row {
 
 static void show_row(const struct row *row, bool in_mode, FILE *out)
 {
+	bool padded = in_mode || lf.get_padded;
 	const char *name = row->label;
 
-	if (in_mode && menu_find("baudrate|dtrigger", name) >= 0)
+	if (padded && menu_find("baudrate|dtrigger", name) >= 0)
 		fputc(' ', out);
 	if (!strcmp(name, "poll"))
-		show_types(lf.stored.poll & lf_firmware_types(), in_mode ? ", " : ",", out);
+		show_types(lf.stored.poll & lf_firmware_types(), lf.list_names, padded ? ", " : ",",
+			   out);
+	else if (!strcmp(name, "sel"))
+		show_types(BIT(lf.sel), lf.list_names, "", out);
 	else if (!strcmp(name, "login"))
 		fputs(lf.login ? "yes" : "no", out);
 	else if (!strcmp(name, "signal") && easy.signal)

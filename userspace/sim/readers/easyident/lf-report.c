@@ -18,15 +18,9 @@ struct sighting {
 	size_t n_words;
 };
 
-static const struct {
-	uint8_t header;
-	const char *name;
-} types[] = {
-	[LF_4100] = { 0x8c, "4100" },
-	[LF_4150] = { 0x8a, "4150" },
-	[LF_HITAG1] = { 0x8b, "hitag1" },
-	[LF_HITAG2] = { 0x88, "hitag2" },
-	[LF_HITAGS] = { 0x89, "hitagS" },
+static const uint8_t headers[] = {
+	[LF_4100] = 0x8c, [LF_4150] = 0x8a, [LF_HITAG1] = 0x8b, [LF_HITAG2] = 0x88,
+	[LF_HITAGS] = 0x89,
 };
 
 static void poll_field(struct timer *timer);
@@ -83,7 +77,7 @@ static void short_form(const struct sighting *seen, struct frame *out)
 
 	frame_add(out, stored->prefix.data, stored->prefix.len);
 	if (stored->header)
-		frame_byte(out, types[seen->type].header);
+		frame_byte(out, headers[seen->type]);
 	frame_hex(out, seen->id, seen->id_len, true);
 	for (size_t i = 0; i < seen->id_len; i++)
 		digit_sum += (seen->id[i] >> 4) + (seen->id[i] & 0xf);
@@ -97,7 +91,7 @@ static void short_form(const struct sighting *seen, struct frame *out)
 
 static void long_form(const struct sighting *seen, const char *event, struct frame *out)
 {
-	frame_printf(out, "%s,%u,%s,", event, counter++, types[seen->type].name);
+	frame_printf(out, "%s,%u,%s,", event, counter++, lf_type_name(seen->type, lf.report_names));
 	if (!seen->n_words) {
 		easy_add_hex(out, seen->id, seen->id_len);
 		frame_byte(out, ',');
@@ -125,10 +119,17 @@ static bool report(const struct sighting *seen, unsigned int event, const char *
 	return true;
 }
 
+static unsigned int polled_types(void)
+{
+	if (lf.em4100_needs_sel && lf.sel != LF_4100)
+		return lf.stored.poll & ~BIT(LF_4100);
+	return lf.stored.poll;
+}
+
 /* Polling takes no air time of its own: the period stands for it. */
 static void poll_once(void)
 {
-	struct tag *tag = lf_tag_in_field(lf.stored.poll);
+	struct tag *tag = lf_tag_in_field(polled_types());
 	struct sighting seen = {};
 	bool same;
 

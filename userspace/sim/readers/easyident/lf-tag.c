@@ -186,6 +186,8 @@ int lf_do_auth(struct easy_call *call)
 	     memcmp(tag_block(tag, HITAG2_PASSWORD), "MIKR", WORD_SIZE)))
 		return failed(HITAGS, OPENING);
 	tag->state = TAG_OPEN;
+	if (lf.sel == LF_HITAG2 && lf.hitag2_auth_bare)
+		return EASY_ACK;
 	easy_add_hex(&call->fields, tag->uid, tag->uid_len);
 	frame_printf(&call->fields, ",%u", tag->chip.blocks - 1);
 	return EASY_ACK;

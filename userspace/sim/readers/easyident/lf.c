@@ -4,7 +4,7 @@
 #include "line/line.h"
 
 #define FIRMWARE	0x0327
-#define BAUDRATE_ERROR	203
+#define SIGNATURES_SINCE 0x0310
 /* Assumed: from the acknowledgment of "reset" until the reader is back. */
 #define RESTART_TIME	(50 * MSEC)
 #define LED_NAMES	"green|red|blue"
@@ -19,7 +19,7 @@ static int do_baudrate(struct easy_call *call)
 	unsigned int rate;
 
 	if (!easy_number(call->argv[0], UINT32_MAX, &rate) || !protocol_has_rate(rate))
-		return BAUDRATE_ERROR;
+		return LF_ERROR_VALUE;
 	easy.reader->stored_baud = rate;
 	return EASY_ACK;
 }
@@ -48,6 +48,8 @@ static int do_default(struct easy_call *call)
 static int do_id(struct easy_call *call)
 {
 	frame_printf(&call->fields, "0100,%04x", easy.firmware);
+	if (lf.id_three_fields)
+		frame_printf(&call->fields, ",0");
 	return EASY_ACK;
 }
 
@@ -78,7 +80,10 @@ static int do_login(struct easy_call *call)
 {
 	if (call->argc && strcmp(call->argv[0], "signatures"))
 		return EASY_BAD_REQUEST;
-	set_login(true);
+	if (call->argc && easy.firmware < SIGNATURES_SINCE)
+		return EASY_UNSUPPORTED;
+	if (!call->argc || !lf.signatures_keep_polling)
+		set_login(true);
 	return call->argc ? do_signatures(call) : EASY_ACK;
 }
 
@@ -160,7 +165,6 @@ static const struct easy_command commands[] = {
 	{ "select", 0, 1, 0x0311, EASY_TAG, lf_do_select },
 	{ "set_cc", 0, 0, 0x0311, EASY_TAG, lf_do_set_cc },
 	{ "signal", 1, 1, 0, EASY_STORES, easy_do_signal },
-	{ "signatures", 0, 0, 0x0310, 0, do_signatures },
 	{ "wordsel", 1, 1, 0x010c, EASY_STORES, lf_do_wordsel },
 	{ "wp", 1, 1, 0, EASY_TAG, lf_do_wp },
 	{ "wr", 2, 2, 0, EASY_TAG, lf_do_wr },
@@ -187,12 +191,21 @@ static const struct setting settings[] = {
 	{ "sel", AT(lf.sel), .menu = LF_TYPE_NAMES },
 	{ "led", AT(lf.led), .menu = LED_NAMES, JOURNAL },
 	{ "report-period", AT(lf.report_period), "60", .min = 1, .max = MAX_MS },
-	{ "interleave", AT(lf.interleave), SWITCH },
-	{ "pollm-uid", AT(lf.pollm_uid_always), .menu = "listed|always" },
-	{ "em4150-rd", AT(lf.em4150_rd_all), .menu = "manual|all" },
-	{ "hitag2-password", AT(lf.hitag2_factory_password), .menu = "any|factory" },
-	{ "error-hitags", AT(lf.hitags_errors), "500", .max = 990 },
-	{ "name", AT(name), "none", .parse = parse_name, .print = setting_print_text },
+	{ "interleave", AT(lf.interleave), READING("off|on") },
+	{ "pollm-uid", AT(lf.pollm_uid_always), READING("listed|always") },
+	{ "em4150-rd", AT(lf.em4150_rd_all), READING("manual|all") },
+	{ "hitag2-password", AT(lf.hitag2_factory_password), READING("any|factory") },
+	{ "error-hitags", AT(lf.hitags_errors), "500", .max = 990, .readings = "500|300" },
+	{ "id-fields", AT(lf.id_three_fields), READING("2|3") },
+	{ "get-padding", AT(lf.get_padded), READING("off|on") },
+	{ "pollm-reply", AT(lf.pollm_refused), READING("ack|refused") },
+	{ "hitag2-auth", AT(lf.hitag2_auth_bare), READING("uid|bare") },
+	{ "em4100-report", AT(lf.em4100_needs_sel), READING("always|selected") },
+	{ "signatures", AT(lf.signatures_keep_polling), READING("login|polling") },
+	{ "report-names", AT(lf.report_names), READING(LF_SPELLINGS) },
+	{ "list-names", AT(lf.list_names), READING("usual|hyphen|capital") },
+	{ "name", AT(name), "none", .parse = parse_name, .print = setting_print_text,
+	  .readings = "none|pondi_baseline" },
 	{}
 };
 

@@ -19,6 +19,17 @@ enum lf_type {
 
 #define LF_TYPE_NAMES	"4100|4150|hitag1|hitag2|hitags"
 
+/* The manual spells the types in several ways. */
+enum lf_spelling {
+	SPELL_USUAL,
+	SPELL_HYPHEN,
+	SPELL_CAPITAL,
+	SPELL_MODULE,
+};
+
+#define LF_SPELLINGS	"usual|hyphen|capital|module"
+#define LF_ERROR_VALUE	203
+
 /* The bits of dtrigger. */
 #define TRIGGER_MAKE	BIT(0)
 #define TRIGGER_ACTIVE	BIT(1)
@@ -59,6 +70,14 @@ struct lf {
 	bool em4150_rd_all;
 	bool hitag2_factory_password;
 	unsigned int hitags_errors;
+	bool id_three_fields;
+	bool get_padded;
+	bool pollm_refused;
+	bool hitag2_auth_bare;
+	bool em4100_needs_sel;
+	bool signatures_keep_polling;
+	enum lf_spelling report_names;
+	enum lf_spelling list_names;
 };
 
 extern struct lf lf;
@@ -66,6 +85,7 @@ extern struct lf lf;
 /* lf-config.c: the stored settings */
 extern const struct setting lf_settings[];
 unsigned int lf_firmware_types(void);
+const char *lf_type_name(enum lf_type type, enum lf_spelling spelling);
 void lf_factory_settings(void);
 int lf_do_dformat(struct easy_call *call);
 int lf_do_dtrigger(struct easy_call *call);

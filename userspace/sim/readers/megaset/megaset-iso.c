@@ -9,6 +9,8 @@
 #define CFG_AFI			BIT(4)
 #define RESPONSE_ERROR		0x01
 #define INFO_ALL_FIELDS		0x0f
+#define INFO_SIZE		BIT(2)
+#define SIZE_LEN		2
 #define MAX_STATUS_BLOCKS	16
 #define MASK_LEN		8
 /* The size of the tag on which locks were seen to go unreported. */
@@ -56,10 +58,10 @@ static int reach(struct megaset *m, uint8_t cfg, const uint8_t *uid, unsigned in
 		return ISO_NO_ANSWER;
 	if (reader->next_error)
 		return reader_take_error(reader);
-	if (cfg & CFG_ADDRESS && !both)
-		*tag = iso_by_uid(reader, uid);
-	else
+	if (both || !(cfg & CFG_ADDRESS) || m->address_flag == ADDRESS_IGNORED)
 		*tag = iso_only(reader, cfg & CFG_SELECT && !both);
+	else if (m->address_flag == ADDRESS_HONOURED)
+		*tag = iso_by_uid(reader, uid);
 	return *tag ? ISO_OK : ISO_NO_ANSWER;
 }
 
@@ -188,9 +190,11 @@ static int write_block(struct megaset *m, struct tag *tag, const uint8_t *rest)
 
 static int lock_block(struct megaset *m, struct tag *tag, const uint8_t *rest)
 {
+	int error = iso_check_block(tag, rest[0]);
+
 	(void)m;
-	if (rest[0] >= tag->chip.blocks)
-		return ISO_NO_SUCH_BLOCK;
+	if (error)
+		return error;
 	return iso_lock(tag, &tag->locked[rest[0]]);
 }
 
@@ -253,6 +257,7 @@ static uint8_t do_lock_dsfid(struct megaset *m, const uint8_t *args, uint8_t *re
 static uint8_t do_system_info(struct megaset *m, const uint8_t *args, uint8_t *results)
 {
 	uint8_t *next = results + RESPONSE;
+	unsigned int blocks;
 	struct tag *tag;
 	int error = reach(m, args[0], args + 1, m->reader.air.read_us, &tag);
 
@@ -260,12 +265,19 @@ static uint8_t do_system_info(struct megaset *m, const uint8_t *args, uint8_t *r
 		error = ISO_NOT_SUPPORTED;
 	if (error)
 		return outcome(m, tag, error, results, INFO_RESULTS);
-	*next++ = INFO_ALL_FIELDS;
+	blocks = iso_claimed_blocks(tag);
+	*next++ = blocks ? INFO_ALL_FIELDS : INFO_ALL_FIELDS & ~INFO_SIZE;
 	next = mempcpy(next, tag->uid, ISO_UID_LEN);
 	*next++ = tag->dsfid.value;
 	*next++ = tag->afi.value;
-	*next++ = tag->chip.block_size - 1;
-	*next++ = tag->chip.blocks - 1;
+	if (blocks) {
+		*next++ = tag->chip.block_size - 1;
+		*next++ = blocks - 1;
+	} else if (m->sysinfo_reply == INFO_PADDED) {
+		next += SIZE_LEN;
+	} else if (m->sysinfo_reply == INFO_SHORT) {
+		m->omitted = SIZE_LEN;
+	}
 	*next = tag->ic_reference;
 	return 0;
 }
@@ -281,8 +293,8 @@ static uint8_t do_lock_status(struct megaset *m, const uint8_t *args, uint8_t *r
 	error = reach(m, args[0], args + 1, m->reader.air.read_us, &tag);
 	if (!error && tag->chip.flags & CHIP_BASIC)
 		error = ISO_NOT_SUPPORTED;
-	if (!error && first + count > tag->chip.blocks)
-		error = ISO_NO_SUCH_BLOCK;
+	if (!error)
+		error = iso_check_block(tag, first + count - 1);
 	for (unsigned int i = 0; !error && i < count; i++)
 		results[RESPONSE + i] = shown_locked(m, tag, first + i);
 	return outcome(m, tag, error, results, RESPONSE + count);

@@ -26,7 +26,7 @@ static struct {
 } rq = { .timer.run = silence };
 
 const struct setting megaset_link_settings[] = {
-	{ "char-timeout", AT(rq.char_timeout), "250", .max = MAX_MS },
+	{ "char-timeout", AT(rq.char_timeout), "250", .max = MAX_MS, .readings = "250|0" },
 	{}
 };
 
@@ -96,6 +96,7 @@ static void execute(struct megaset *m, struct frame *reply)
 
 	if (!reader_command(&m->reader, command->name, args, rq.len - 1 - rq.args_at))
 		return;
+	m->omitted = 0;
 	error = command->run(m, args, results);
 	trigger_after(&m->reader, command->name);
 	if (error & ERR_PARAMETER) {
@@ -104,7 +105,7 @@ static void execute(struct megaset *m, struct frame *reply)
 		return;
 	}
 	megaset_frame(reply, address, results,
-		      command->results + megaset_more_results(command, args), error);
+		      command->results + megaset_more_results(command, args) - m->omitted, error);
 }
 
 static void respond(struct megaset *m, uint8_t error, struct frame *reply)

@@ -148,8 +148,12 @@ static uint8_t do_ger(struct megaset *m, const uint8_t *args, uint8_t *results)
 	struct frame info = {};
 
 	(void)args;
-	frame_printf(&info, "%-5s%-5s%-11s%-11s%-5s%03u", "1.4a", m->firmware, "08.07.2002",
-		     "ISO-Reader", "1234", m->reader.address);
+	frame_printf(&info, "%-5s%-5s%-11s%-11s%-5s", "1.4a", m->firmware, "08.07.2002",
+		     "ISO-Reader", "1234");
+	if (m->ger_address == GER_OWN)
+		frame_printf(&info, "%03u", m->reader.address);
+	else
+		frame_printf(&info, m->ger_address == GER_BLANK ? "   " : "000");
 	memcpy(results, info.data, INFO_LEN);
 	return 0;
 }
@@ -352,15 +356,18 @@ static const struct setting settings[] = {
 	{ "continuous-relay", OWN(continuous_relay), SWITCH },
 	{ "start-continuous", OWN(eeprom[STORED_CONTINUOUS]), SWITCH,
 	  .changed = start_continuous_changed },
-	{ "continuous-format", OWN(continuous_format), .menu = "inventory|uid|text" },
+	{ "continuous-format", OWN(continuous_format), READING("inventory|uid|text") },
 	{ "report-period", OWN(report_period), "100", .min = 1, .max = MAX_MS },
-	{ "malformed-reply", OWN(malformed_reply), .menu = "short|status|full|silent" },
-	{ "foreign", OWN(answers_foreign), .menu = "silent|error" },
-	{ "junk", OWN(random_junk), .menu = "observed|random" },
-	{ "locked-write", OWN(locked_write), .menu = "observed|success|error" },
-	{ "lock-status", OWN(lock_status), .menu = "observed|hidden|shown" },
-	{ "baud-change", OWN(baud_after_reply), .menu = "restart|reply" },
-	{ "store", OWN(store_needs_par), .menu = "at-once|par" },
+	{ "malformed-reply", OWN(malformed_reply), READING("short|status|full|silent") },
+	{ "foreign", OWN(answers_foreign), READING("silent|error") },
+	{ "junk", OWN(random_junk), READING("observed|random") },
+	{ "locked-write", OWN(locked_write), READING("observed|success|error") },
+	{ "lock-status", OWN(lock_status), READING("observed|hidden|shown") },
+	{ "baud-change", OWN(baud_after_reply), READING("restart|reply") },
+	{ "store", OWN(store_needs_par), READING("at-once|par") },
+	{ "ger-address", OWN(ger_address), READING("own|blank|zeros") },
+	{ "address-flag", OWN(address_flag), READING("honoured|ignored|fails") },
+	{ "sysinfo-reply", OWN(sysinfo_reply), READING("padded|short|shifted") },
 	{}
 };
 

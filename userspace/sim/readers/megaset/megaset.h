@@ -49,6 +49,11 @@ struct megaset {
 	enum lock_view lock_status;
 	bool baud_after_reply;
 	bool store_needs_par;
+	enum { GER_OWN, GER_BLANK, GER_ZEROS } ger_address;
+	enum { ADDRESS_HONOURED, ADDRESS_IGNORED, ADDRESS_FAILS } address_flag;
+	enum { INFO_PADDED, INFO_SHORT, INFO_SHIFTED } sysinfo_reply;
+	/* Bytes that the last command has left off the end of its results. */
+	size_t omitted;
 	unsigned int next_baud;
 };
 

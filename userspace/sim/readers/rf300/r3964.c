@@ -321,10 +321,12 @@ static void storm_changed(struct reader *reader)
 }
 
 const struct setting r3964_settings[] = {
-	{ "priority", AT(config.low_priority), .menu = "high|low" },
-	{ "ack-timeout", AT(config.ack_timeout), "2000", .min = 1, .max = MAX_MS },
-	{ "char-timeout", AT(config.char_timeout), "220", .min = 1, .max = MAX_MS },
-	{ "block-wait", AT(config.block_wait), .max = MAX_MS },
+	{ "priority", AT(config.low_priority), READING("high|low") },
+	{ "ack-timeout", AT(config.ack_timeout), "2000", .min = 1, .max = MAX_MS,
+	  .readings = "2000|300" },
+	{ "char-timeout", AT(config.char_timeout), "220", .min = 1, .max = MAX_MS,
+	  .readings = "220|300" },
+	{ "block-wait", AT(config.block_wait), .max = MAX_MS, .readings = "0|4000" },
 	{ "attempts", AT(config.attempts), "6", .min = 1 },
 	{ "stx-storm", AT(config.storm_period), .max = MAX_MS, .changed = storm_changed },
 	{}

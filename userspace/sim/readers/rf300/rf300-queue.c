@@ -127,6 +127,8 @@ static void step(struct timer *timer)
 		q.repeat_due = false;
 		return;
 	}
+	if (q.open && rf300.chain_waits_for_end && !q.tag)
+		return;
 	if (q.tag) {
 		leave_air();
 	} else if (q.failure || t->verdict) {

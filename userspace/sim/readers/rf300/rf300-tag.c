@@ -2,6 +2,7 @@
 /* The address map of the RF300, and what its commands do to a tag. */
 #include "control/stats.h"
 #include "rf300.h"
+#include "tags/iso.h"
 
 #define MAX_DATA		248
 #define REGISTERS		0xff14
@@ -94,15 +95,23 @@ enum rf300_status rf300_check(const struct telegram *t, bool in_chain)
 	return ST_OK;
 }
 
+/* The bytes of an ISO tag that the plain commands reach. */
+static size_t iso_reach(const struct tag *tag)
+{
+	if (tag->chip.flags & CHIP_EXTENDED)
+		return 0;
+	return MIN(tag->chip.blocks, ISO_MAX_BLOCKS) * tag->chip.block_size;
+}
+
 /* The whole of the OTP area. ISO tags with large blocks have none. */
 static struct span otp_area(const struct tag *tag)
 {
 	if (is_native(tag))
 		return (struct span){ RF300_EEPROM, RF300_EEPROM_SIZE, true };
 	if ((tag->chip.block_size != 4 && tag->chip.block_size != 8) ||
-	    tag_size(tag) < ISO_OTP_SIZE)
+	    iso_reach(tag) < ISO_OTP_SIZE)
 		return (struct span){};
-	return (struct span){ tag_size(tag) - ISO_OTP_SIZE, ISO_OTP_SIZE, true };
+	return (struct span){ iso_reach(tag) - ISO_OTP_SIZE, ISO_OTP_SIZE, true };
 }
 
 /* The index into tag->locked of the byte at @at, or -1 for FRAM. */
@@ -144,6 +153,8 @@ static enum rf300_status locate(const struct telegram *t, const struct tag *tag,
 		return ST_OK;
 	}
 	*span = (struct span){ address, len, false };
+	if (!is_native(tag) && address + len > iso_reach(tag))
+		return ST_BAD_ADDRESS;
 	if (writing && is_native(tag) && !tag->chip.fram && address < RF300_EEPROM)
 		return ST_NOT_WRITABLE;
 	if (!tag_range(tag, address, len) ||
@@ -157,7 +168,7 @@ static size_t manual_size(const struct tag *tag)
 {
 	if (tag->uid[1] == MAKER_INFINEON && tag_size(tag) == 0x03e0)
 		return 0x03e8;
-	return tag->uid[1] == MAKER_NXP && tag_size(tag) == 0x0070 ? 0x0064 : tag_size(tag);
+	return tag->uid[1] == MAKER_NXP && tag_size(tag) == 0x0070 ? 0x0064 : iso_reach(tag);
 }
 
 static enum rf300_status locate_init(const struct telegram *t, const struct tag *tag,
@@ -174,9 +185,10 @@ static enum rf300_status locate_init(const struct telegram *t, const struct tag 
 			*span = (struct span){ RF300_EEPROM, RF300_EEPROM_SIZE, false };
 		return size == nominal ? ST_OK : ST_BAD_ADDRESS;
 	}
+	span->len = iso_reach(tag);
 	if (lock_bits(tag))
 		span->len -= ISO_OTP_SIZE;
-	fits = (size == tag_size(tag) && rf300.init_size != INIT_MANUAL) ||
+	fits = (size == iso_reach(tag) && rf300.init_size != INIT_MANUAL) ||
 	       (size == manual_size(tag) && rf300.init_size != INIT_REAL);
 	return fits ? ST_OK : ST_BAD_ADDRESS;
 }
@@ -263,6 +275,16 @@ static enum rf300_status do_read(const struct telegram *t, const struct tag *tag
 	return ST_OK;
 }
 
+/* A reader may know the chip, or pass on what the tag says of itself. */
+static unsigned int reported_blocks(const struct tag *tag)
+{
+	if (rf300.iso_size == SIZE_ZERO || tag->chip.flags & CHIP_EXTENDED)
+		return 0;
+	if (rf300.iso_size == SIZE_CLAIMED)
+		return iso_claimed_blocks(tag);
+	return MIN(tag->chip.blocks, ISO_MAX_BLOCKS);
+}
+
 static void do_status(uint8_t mode, const struct tag *tag, struct frame *results)
 {
 	const struct chip *chip = &tag->chip;
@@ -277,9 +299,11 @@ static void do_status(uint8_t mode, const struct tag *tag, struct frame *results
 		frame_add(results, rf300.tag_figures, sizeof(rf300.tag_figures));
 		frame_byte(results, MIN((loop_now - tag->powered_at) / PRESENCE_TICK, UINT8_MAX));
 	} else {
+		unsigned int blocks = reported_blocks(tag), size = blocks * chip->block_size;
+
 		frame_add(results, (uint8_t []){
-			interface_of(tag), tag->ic_reference, tag_size(tag) >> 8, tag_size(tag),
-			lock_bits(tag), chip->block_size, chip->blocks,
+			interface_of(tag), tag->ic_reference, size >> 8, size,
+			lock_bits(tag), blocks ? chip->block_size : 0, blocks,
 		}, 7);
 	}
 	frame_zeros(results, MDS_STATUS_RESULTS - results->len);

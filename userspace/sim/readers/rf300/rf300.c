@@ -54,6 +54,9 @@ static struct {
 	bool can_be_misled;
 	enum { STARTUP_SEND, STARTUP_ON_CONTACT, STARTUP_OFF } startup;
 	enum { PRESENCE_TAG, PRESENCE_ALWAYS, PRESENCE_BOUNCE } reset_presence;
+	bool presence_first;
+	bool reset_says_cancelled;
+	enum { EARLY_STATUS, EARLY_AS_RESET, EARLY_SILENT } before_reset;
 	bool watchdog;
 	bool short_errors;
 	unsigned int hardware;
@@ -147,6 +150,7 @@ static void do_reset(const struct telegram *t)
 {
 	enum { PARAM = 4, OPTION, DILI, MTAG = 8, FTIM = 10 };
 	const uint8_t *d = t->data;
+	bool cancels = rf300.pending;
 	struct frame results = {};
 
 	queue_cancel(true);
@@ -165,17 +169,21 @@ static void do_reset(const struct telegram *t)
 		rf300.error_led = false;
 	state.tags_reported = 0;
 	timer_at(&state.detect, loop_now + (line.paced ? rf300.setup_us * USEC : 0));
+	reader_set_rf(rf300.reader, true);
+	if (config.presence_first) {
+		timer_stop(&state.detect);
+		detect(&state.detect);
+	}
 	add_firmware(&results);
 	frame_byte(&results, 0);
-	rf300_reply(t, ST_OK, &results);
-	reader_set_rf(rf300.reader, true);
+	rf300_reply(t, cancels && config.reset_says_cancelled ? ST_CANCELLED : ST_OK, &results);
 }
 
 static void add_state(struct frame *results)
 {
 	unsigned int baud = rf300.reader->baud;
 
-	frame_byte(results, '0' + config.hardware);
+	frame_byte(results, "0123456789ABCD"[config.hardware]);
 	/* The versions of the hardware and the boot loader, and the firmware's variant. */
 	frame_add(results, (uint8_t []){ 0, 0x10, 1, 0, '1' }, 5);
 	add_firmware(results);
@@ -286,6 +294,15 @@ static void announce(struct timer *timer)
 		   LINE_REPORT, 0);
 }
 
+static void demand_reset(const struct telegram *t)
+{
+	if (config.before_reset == EARLY_STATUS)
+		rf300_reply(t, ST_RESET_ONLY, NULL);
+	else if (config.before_reset == EARLY_AS_RESET)
+		r3964_send((uint8_t []){ 2, FN_RESET, ST_RESET_ONLY }, 3, LINE_PLAIN,
+			   line_reply_delay());
+}
+
 static void received(const uint8_t *block, size_t len)
 {
 	struct telegram t = { .len = len };
@@ -299,7 +316,7 @@ static void received(const uint8_t *block, size_t len)
 		return;
 
 	if (rf300.need_reset && function_of(&t) != FN_RESET)
-		rf300_reply(&t, ST_RESET_ONLY, NULL);
+		demand_reset(&t);
 	else if (is_tag_command(&t) ||
 		 (can_chain(&t) && (queue_chain_open() || t.data[AT_FUNCTION] & CHAINED ||
 				    (function_of(&t) == FN_SET_ANT && rf300.pending))))
@@ -359,24 +376,30 @@ static void halt(struct reader *reader)
 
 static const struct setting settings[] = {
 	{ "autobaud", IN(struct reader, autobaud), SWITCH },
-	{ "misled", AT(config.can_be_misled), SWITCH },
-	{ "startup", AT(config.startup), .menu = "send|on-contact|off" },
+	{ "misled", AT(config.can_be_misled), READING("off|on") },
+	{ "startup", AT(config.startup), READING("send|on-contact|off") },
 	{ "need-reset", AT(rf300.need_reset), SWITCH },
 	{ "watchdog", AT(config.watchdog), SWITCH },
 	{ "air-setup-us", AT(rf300.setup_us), "8500", .max = MAX_US },
 	{ "air-byte-us", AT(rf300.byte_us), "130", .max = MAX_US },
 	{ "air-eeprom-us", AT(rf300.eeprom_us), "11000", .max = MAX_US },
 	{ "chain-buffer", AT(rf300.chain_buffer), "150", .min = 1, .max = MAX_CHAIN / 2 },
-	{ "cancel-reply", AT(rf300.cancel_reply), .menu = "all|first|none" },
-	{ "reset-presence", AT(config.reset_presence), .menu = "tag|always|bounce" },
-	{ "dry-chain", AT(rf300.dry_chain_fails), .menu = "wait|fail" },
-	{ "during-repeat", AT(rf300.repeat_refuses), .menu = "accept|refuse" },
-	{ "init-size", AT(rf300.init_size), .menu = "either|real|manual" },
-	{ "error-form", AT(config.short_errors), .menu = "manual|short" },
+	{ "cancel-reply", AT(rf300.cancel_reply), READING("all|first|none") },
+	{ "reset-presence", AT(config.reset_presence), READING("tag|always|bounce") },
+	{ "presence-order", AT(config.presence_first), READING("after|before") },
+	{ "reset-status", AT(config.reset_says_cancelled), READING("ok|cancelled") },
+	{ "before-reset", AT(config.before_reset), READING("status|as-reset|silent") },
+	{ "chain-start", AT(rf300.chain_waits_for_end), READING("at-once|closed") },
+	{ "iso-size", AT(rf300.iso_size), .menu = "real|claimed|zero", .readings = "real|claimed" },
+	{ "dry-chain", AT(rf300.dry_chain_fails), READING("wait|fail") },
+	{ "during-repeat", AT(rf300.repeat_refuses), READING("accept|refuse") },
+	{ "init-size", AT(rf300.init_size), READING("either|real|manual") },
+	{ "error-form", AT(config.short_errors), READING("manual|short") },
 	{ "crowd-status", AT(rf300.crowd_status), "6", .min = 1, .max = ST_CANCELLED },
-	{ "hardware", AT(config.hardware), "3", .max = 9 },
+	{ "hardware", AT(config.hardware), "3", .menu = "0|1|2|3|4|5|6|7|8|9|A|B|C|D",
+	  .readings = "0|1|2|3|4|5|A|B|C|D" },
 	{ "firmware", AT(config.firmware), "0x010A", .max = UINT16_MAX },
-	{ "interface", AT(config.rs232), .menu = "rs422|rs232" },
+	{ "interface", AT(config.rs232), READING("rs422|rs232") },
 	{ "error-led", AT(rf300.error_led), SWITCH, JOURNAL },
 	{ "air-interface", AT(rf300.air_interface), READ_ONLY },
 	{ "transmit-power", AT(rf300.transmit_power), READ_ONLY },

@@ -94,6 +94,8 @@ struct rf300 {
 	enum { INIT_EITHER, INIT_REAL, INIT_MANUAL } init_size;
 	bool dry_chain_fails;
 	bool repeat_refuses;
+	bool chain_waits_for_end;
+	enum { SIZE_REAL, SIZE_CLAIMED, SIZE_ZERO } iso_size;
 	uint8_t crowd_status;
 };
 
