@@ -10,6 +10,8 @@ rfid-sim - play a serial RFID reader on a pseudo-terminal or a Unix socket
 
 *rfid-sim* _PROTOCOL_ (*--pty* _LINK_ | *--socket* _PATH_) [_OPTION_]...
 
+*rfid-sim replay* _FILE_ (*--pty* _LINK_ | *--socket* _PATH_) [_OPTION_]...
+
 *rfid-sim* _PROTOCOL_ *--list-commands*
 
 *rfid-sim ctl* _PATH_ _COMMAND_...
@@ -664,6 +666,30 @@ counts it.
 
 *type*=0x02, *id-bytes*=5|4
 	Gwiot: the TYPE byte, and whether the ID's first byte is sent.
+
+# REPLAY
+
+*rfid-sim replay* plays the reader of a capture from *rfidctl trace --record*,
+which gives the protocol, the rate and the bus addresses. What the reader sent
+unasked goes out at its recorded times. A request gets the recorded replies to
+the same request in their order, and then the last one again and again.
+docs/captures.md describes the file and what a replay cannot do. The family's
+settings and control commands apply, and these:
+
+*play*
+	Start from the beginning of the capture, now.
+
+*autoplay*=on|off, *play-delay*=500
+	On, replies are replayed from the first request on, and the clock starts
+	_play-delay_ ms after the host has set the line up. Off, the family's model
+	answers until *play*.
+
+*unrecorded*=model|silence
+	What answers a request that the capture lacks.
+
+(*playing*), (*unasked-left*), (*replayed*), (*not-replayed*)
+	Whether the clock has been started; the unasked chunks still to come; the
+	requests that the capture had, and those that it lacked.
 
 # EXIT STATUS
 

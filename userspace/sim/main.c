@@ -12,17 +12,20 @@
 #include "line/line.h"
 #include "line/port.h"
 #include "readers/families.h"
+#include "replay/replay.h"
 
 #define EXIT_USAGE	2
 #define MAX_ADDRESS	998
 
 static const char usage[] =
 	"Usage: rfid-sim PROTOCOL (--pty LINK | --socket PATH) [OPTION]...\n"
+	"       rfid-sim replay FILE (--pty LINK | --socket PATH) [OPTION]...\n"
 	"       rfid-sim PROTOCOL --list-commands\n"
 	"       rfid-sim ctl PATH COMMAND...\n"
 	"\n"
 	"Play a serial RFID reader: megaset, rf300, easyident-hf, easyident-lf, or one of\n"
-	"the listen-only rdm6300, rdm630, id-12la and gwiot-7941e.\n"
+	"the listen-only rdm6300, rdm630, id-12la and gwiot-7941e. 'replay' plays the reader\n"
+	"of a capture from 'rfidctl trace --record'.\n"
 	"\n"
 	"  --pty LINK          create a pseudo-terminal, and a link to it\n"
 	"  --socket PATH       listen on a Unix socket, for QEMU\n"
@@ -61,6 +64,7 @@ static struct {
 	const char *control;
 	const char *addresses;
 	const char *command_log;
+	const char *capture;
 	uint64_t seed;
 	bool list_commands;
 } options = { .seed = 1 };
@@ -123,17 +127,43 @@ static void parse_options(int argc, char **argv)
 			wrong_usage("unknown option %s", argv[optind - 1]);
 		}
 	}
-	choose_protocol(argv[optind]);
+	if (argv[optind] && !strcmp(argv[optind], "replay")) {
+		options.capture = argv[++optind];
+		if (!options.capture)
+			wrong_usage("replay needs a capture file");
+	} else {
+		choose_protocol(argv[optind]);
+	}
 	if (optind + 1 < argc)
 		wrong_usage("unexpected argument '%s'", argv[optind + 1]);
 }
 
-static void create_readers(void)
+static void load_capture(struct capture *capture)
+{
+	struct errmsg error;
+
+	if (capture_load(capture, options.capture, &error))
+		errx(EXIT_FAILURE, "%s", error.text);
+	protocol = protocol_by_name(capture->protocol, &error);
+	if (!protocol)
+		errx(EXIT_FAILURE, "%s: cannot play %s: %s", options.capture, capture->protocol,
+		     error.text);
+	if (capture->baud && !protocol_has_rate(capture->baud))
+		errx(EXIT_FAILURE, "%s: %s readers do not run at %u baud", options.capture,
+		     protocol->name, capture->baud);
+}
+
+static void create_readers(const struct capture *capture)
 {
 	unsigned int addresses[MAX_READERS] = { 1 };
 	struct errmsg error;
 	ssize_t count = 1;
 
+	if (options.capture) {
+		count = replay_load(capture, addresses);
+		count = MAX(count, 1);
+		replay_init();
+	}
 	if (options.addresses && !protocol->bus_reader_size)
 		wrong_usage("--address: %s readers have no address", protocol->name);
 	if (options.addresses)
@@ -142,6 +172,8 @@ static void create_readers(void)
 	if (count < 0)
 		wrong_usage("--address: %s", error.text);
 	readers_create(addresses, count);
+	for (size_t i = 0; capture->baud && i < n_readers; i++)
+		reader_set_baud(readers[i], capture->baud);
 }
 
 /* Runs a control command for an option whose value may begin with @ADDRESS: */
@@ -206,6 +238,7 @@ static int open_all(struct errmsg *error)
 
 int main(int argc, char **argv)
 {
+	struct capture capture = {};
 	struct errmsg error;
 
 	if (argc > 1 && !strcmp(argv[1], "ctl")) {
@@ -214,6 +247,8 @@ int main(int argc, char **argv)
 		return channel_ask(argv[2], argc - 3, argv + 3);
 	}
 	parse_options(argc, argv);
+	if (options.capture)
+		load_capture(&capture);
 	if (options.list_commands) {
 		for (size_t i = 0; protocol->command_name(i); i++)
 			printf("%s %s\n", protocol->name, protocol->command_name(i));
@@ -224,7 +259,8 @@ int main(int argc, char **argv)
 
 	random_seed(options.seed);
 	loop_init(triggers_run);
-	create_readers();
+	create_readers(&capture);
+	capture_free(&capture);
 	apply_options(argc, argv);
 	atexit(port_close);
 	atexit(channels_close);

@@ -19,6 +19,15 @@ bool protocol_has_rate(unsigned int rate)
 	return false;
 }
 
+void reader_set_baud(struct reader *reader, unsigned int rate)
+{
+	reader->baud = rate;
+	reader->stored_baud = rate;
+	reader->autobaud = false;
+	if (protocol->baud_changed)
+		protocol->baud_changed(reader);
+}
+
 static int parse_baud(void *value, char *text, struct errmsg *err)
 {
 	struct reader *reader = container_of(value, struct reader, baud);
@@ -30,11 +39,7 @@ static int parse_baud(void *value, char *text, struct errmsg *err)
 			frame_printf(&rates, " %u", *known);
 		return errmsg_set(err, -EINVAL, "'%s' is not one of%s", text, (char *)rates.data);
 	}
-	reader->baud = rate;
-	reader->stored_baud = rate;
-	reader->autobaud = false;
-	if (protocol->baud_changed)
-		protocol->baud_changed(reader);
+	reader_set_baud(reader, rate);
 	return 0;
 }
 
@@ -163,6 +168,7 @@ unsigned int reader_take_error(struct reader *reader)
 /* Notes a command of the manual. False if the reader has lost power over it. */
 bool reader_command(struct reader *reader, const char *name, const void *args, size_t len)
 {
+	reader->asked_at = loop_now;
 	stats_command(reader, name, args, len);
 	trigger_before(reader, name);
 	return reader->powered;

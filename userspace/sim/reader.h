@@ -29,6 +29,7 @@ struct reader {
 	unsigned int flash_writes;
 	unsigned int next_error;
 	struct air_times air;
+	uint64_t asked_at;
 	uint64_t busy_until;
 	struct timer boot_timer;
 
@@ -53,6 +54,7 @@ struct reader {
  * @field_changed: a tag came or went, or the field was switched (optional)
  * @baud_changed: the user has set the rate (optional)
  * @eeprom: gives the reader's own memory (optional)
+ * @replay: how its captures are read; NULL if it takes no requests
  */
 struct protocol {
 	const char *name;
@@ -69,6 +71,7 @@ struct protocol {
 	void (*field_changed)(struct reader *reader);
 	void (*baud_changed)(struct reader *reader);
 	uint8_t *(*eeprom)(struct reader *reader, size_t *size);
+	const struct replay_ops *replay;
 };
 
 extern const struct protocol *protocol;
@@ -81,6 +84,7 @@ struct reader *reader_by_address(unsigned int address);
 bool reader_hears(const struct reader *reader);
 void reader_power(struct reader *reader, bool on);
 void reader_power_cycle(struct reader *reader, uint64_t off_ns);
+void reader_set_baud(struct reader *reader, unsigned int rate);
 void reader_set_rf(struct reader *reader, bool on);
 unsigned int reader_take_error(struct reader *reader);
 

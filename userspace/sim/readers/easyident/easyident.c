@@ -60,7 +60,7 @@ void easy_add_hex(struct frame *frame, const uint8_t *data, size_t len)
 	frame_hex(frame, data, len, easy.upper_case);
 }
 
-static unsigned int sum(const void *data, size_t len)
+unsigned int easy_sum(const void *data, size_t len)
 {
 	const uint8_t *bytes = data;
 	uint16_t total = 0;
@@ -75,7 +75,7 @@ void easy_seal(struct frame *frame, size_t start)
 {
 	frame_byte(frame, '#');
 	frame_printf(frame, easy.upper_case ? "%04X\r\n" : "%04x\r\n",
-		     sum(frame->data + start, frame->len - start));
+		     easy_sum(frame->data + start, frame->len - start));
 }
 
 static void reply(struct easy_call *call, unsigned int counter, int result)
@@ -105,7 +105,7 @@ static bool sum_is_right(const char *mark)
 
 	if (!mark)
 		return !easy.check_sum;
-	snprintf(wanted, sizeof(wanted), "%04x", sum(input.text, mark + 1 - input.text));
+	snprintf(wanted, sizeof(wanted), "%04x", easy_sum(input.text, mark + 1 - input.text));
 	return !easy.check_sum || !strcasecmp(mark + 1, wanted) || !strcmp(mark + 1, "crc");
 }
 
@@ -152,7 +152,7 @@ static void handle_line(void)
 	bool valid = !input.spoilt, right_sum = sum_is_right(mark);
 	const struct easy_command *command;
 	struct easy_call call = {};
-	struct frame args = {};
+	struct frame args = {}, recorded = {};
 	unsigned int counter = 0;
 	int count, result;
 
@@ -181,7 +181,10 @@ static void handle_line(void)
 		return;
 	result = execute(command, &call);
 	trigger_after(easy.reader, command->name);
-	reply(&call, counter, result);
+	if (easy_replay(command->name, &args, counter, &recorded))
+		line_reply(easy.reader, &recorded);
+	else
+		reply(&call, counter, result);
 }
 
 void easy_boot(void)

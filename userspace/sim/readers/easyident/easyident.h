@@ -56,6 +56,7 @@ extern const unsigned int easy_rates[];
 void easy_init(struct reader *reader, const struct easy_command *commands, unsigned int firmware);
 void easy_boot(void);
 void easy_receive(uint8_t byte, bool broken);
+unsigned int easy_sum(const void *data, size_t len);
 void easy_seal(struct frame *frame, size_t start);
 void easy_add_hex(struct frame *frame, const uint8_t *data, size_t len);
 void easy_beep(unsigned int pattern);
@@ -68,5 +69,9 @@ int easy_do_cc(struct easy_call *call);
 int easy_do_rf(struct easy_call *call);
 int easy_do_beep(struct easy_call *call);
 int easy_do_signal(struct easy_call *call);
+
+extern const struct replay_ops easy_replay_ops;
+bool easy_replay(const char *name, const struct frame *args, unsigned int counter,
+		 struct frame *reply);
 
 #endif

@@ -259,4 +259,5 @@ const struct protocol hf_protocol = {
 	.init = init,
 	.boot = boot,
 	.receive = easy_receive,
+	.replay = &easy_replay_ops,
 };

@@ -258,5 +258,6 @@ const struct protocol lf_protocol = {
 	.boot = boot,
 	.halt = halt,
 	.receive = easy_receive,
+	.replay = &easy_replay_ops,
 	.field_changed = lf_polling_wake,
 };

@@ -4,9 +4,6 @@
 #include "megaset.h"
 #include "tags/iso.h"
 
-#define CFG_SELECT		BIT(2)
-#define CFG_ADDRESS		BIT(3)
-#define CFG_AFI			BIT(4)
 #define RESPONSE_ERROR		0x01
 #define INFO_ALL_FIELDS		0x0f
 #define INFO_SIZE		BIT(2)

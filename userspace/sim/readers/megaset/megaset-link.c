@@ -5,10 +5,6 @@
 #include "line/line.h"
 #include "megaset.h"
 
-#define ADDRESS_AT	1
-#define NAME_AT		4
-#define NAME_END	7
-#define ISO_NAME_END	9
 #define MAX_RESULTS	64
 
 static void silence(struct timer *timer);
@@ -60,16 +56,7 @@ static void silence(struct timer *timer)
 
 static int request_address(void)
 {
-	int address = 0;
-
-	if (rq.len < NAME_AT)
-		return -1;
-	for (size_t i = ADDRESS_AT; i < NAME_AT; i++) {
-		if (rq.data[i] < '0' || rq.data[i] > '9')
-			return -1;
-		address = address * 10 + rq.data[i] - '0';
-	}
-	return address;
+	return rq.len < NAME_AT ? -1 : megaset_parse_address(rq.data + ADDRESS_AT);
 }
 
 static void refuse(struct megaset *m, uint8_t error, struct frame *reply)
@@ -90,6 +77,7 @@ static void execute(struct megaset *m, struct frame *reply)
 {
 	const struct megaset_command *command = rq.command;
 	const uint8_t *args = rq.data + rq.args_at;
+	size_t len = command->results + megaset_more_results(command, args);
 	unsigned int address = m->reader.address;
 	uint8_t results[MAX_RESULTS] = {};
 	uint8_t error;
@@ -102,10 +90,10 @@ static void execute(struct megaset *m, struct frame *reply)
 	if (error & ERR_PARAMETER) {
 		stats_violation("bad-parameter");
 		refuse(m, error, reply);
-		return;
+	} else {
+		megaset_frame(reply, address, results, len - m->omitted, error);
 	}
-	megaset_frame(reply, address, results,
-		      command->results + megaset_more_results(command, args) - m->omitted, error);
+	megaset_replay(m, rq.data, rq.len, reply);
 }
 
 static void respond(struct megaset *m, uint8_t error, struct frame *reply)

@@ -39,7 +39,7 @@ static bool is_digit(uint8_t c, unsigned int max)
 	return c >= '0' && c <= '0' + max;
 }
 
-static int get_address(const uint8_t *digits)
+int megaset_parse_address(const uint8_t *digits)
 {
 	if (!is_digit(digits[0], 9) || !is_digit(digits[1], 9) || !is_digit(digits[2], 9))
 		return -1;
@@ -206,7 +206,7 @@ static uint8_t do_inp(struct megaset *m, const uint8_t *args, uint8_t *results)
 
 static uint8_t do_adr(struct megaset *m, const uint8_t *args, uint8_t *results)
 {
-	int address = get_address(args);
+	int address = megaset_parse_address(args);
 
 	if (address < 0 || address == MEGASET_GER_ADDRESS)
 		return ERR_PARAMETER;
@@ -400,7 +400,7 @@ static void baud_changed(struct reader *reader)
 static void boot(struct reader *reader)
 {
 	struct megaset *m = megaset_of(reader);
-	int address = get_address(m->eeprom + STORED_ADDRESS);
+	int address = megaset_parse_address(m->eeprom + STORED_ADDRESS);
 
 	for (size_t i = 0; i < ARRAY_SIZE(m->led); i++)
 		m->led[i] = MIN(m->eeprom[STORED_LEDS + i], i < 2 ? LED_BLINK : LED_ON);
@@ -438,4 +438,5 @@ const struct protocol megaset_protocol = {
 	.receive = megaset_receive,
 	.baud_changed = baud_changed,
 	.eeprom = eeprom,
+	.replay = &megaset_replay_ops,
 };

@@ -9,6 +9,17 @@
 #define MEGASET_GER_ADDRESS	999
 #define MEGASET_INVENTORY_LEN	15
 
+/* Places in a request. */
+#define ADDRESS_AT	1
+#define NAME_AT		4
+#define NAME_END	7
+#define ISO_NAME_END	9
+
+/* The configuration byte of an ISO command. */
+#define CFG_SELECT		BIT(2)
+#define CFG_ADDRESS		BIT(3)
+#define CFG_AFI			BIT(4)
+
 /* The error byte that ends every reply. */
 #define ERR_START	BIT(0)
 #define ERR_ADDRESS	BIT(1)
@@ -79,6 +90,7 @@ static inline struct megaset *megaset_of(struct reader *reader)
 }
 
 const struct megaset_command *megaset_command_at(size_t index);
+int megaset_parse_address(const uint8_t *digits);
 uint8_t megaset_main_status(const struct megaset *m);
 size_t megaset_more_args(const struct megaset_command *command, const uint8_t *args);
 size_t megaset_more_results(const struct megaset_command *command, const uint8_t *args);
@@ -88,5 +100,8 @@ extern const struct setting megaset_link_settings[];
 void megaset_receive(uint8_t byte, bool broken);
 void megaset_frame(struct frame *frame, unsigned int address, const uint8_t *results, size_t len,
 		   uint8_t error);
+
+extern const struct replay_ops megaset_replay_ops;
+void megaset_replay(struct megaset *m, const uint8_t *request, size_t len, struct frame *reply);
 
 #endif

@@ -3,7 +3,6 @@
 #include "line/fault.h"
 #include "r3964.h"
 
-#define ETX	0x03
 #define NAK	0x15
 
 /* The replies to the longest chain, and reports besides. */

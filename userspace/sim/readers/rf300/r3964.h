@@ -7,6 +7,7 @@
 #include "reader.h"
 
 #define STX	0x02
+#define ETX	0x03
 #define DLE	0x10
 
 #define R3964_MAX_BLOCK	254

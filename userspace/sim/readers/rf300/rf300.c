@@ -136,7 +136,7 @@ void rf300_reply(const struct telegram *t, enum rf300_status status, const struc
 	reply[AT_LENGTH] = AT_STATUS + len;
 	if (t->name)
 		trigger_after(rf300.reader, t->name);
-	if (!fault_strikes(FAULT_DROP_REPLY))
+	if (!t->replayed && !fault_strikes(FAULT_DROP_REPLY))
 		r3964_send(reply, AT_PARAMETERS + len, LINE_PLAIN, line_reply_delay());
 }
 
@@ -314,6 +314,8 @@ static void received(const uint8_t *block, size_t len)
 		stats.malformed++;
 	else if (!reader_command(rf300.reader, t.name, block, len))
 		return;
+	if (rf300_replay(&t))
+		return;
 
 	if (rf300.need_reset && function_of(&t) != FN_RESET)
 		demand_reset(&t);
@@ -442,5 +444,6 @@ const struct protocol rf300_protocol = {
 	.boot = boot,
 	.halt = halt,
 	.receive = receive,
+	.replay = &rf300_replay_ops,
 	.field_changed = field_changed,
 };

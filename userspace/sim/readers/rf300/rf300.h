@@ -71,6 +71,8 @@ struct telegram {
 	const char *name;
 	/* The status that it gets when its turn comes, if that is known at once. */
 	enum rf300_status verdict;
+	/* A capture has its reply. */
+	bool replayed;
 };
 
 struct rf300 {
@@ -132,5 +134,9 @@ enum rf300_status rf300_check(const struct telegram *t, bool in_chain);
 uint64_t rf300_air_time(const struct telegram *t, const struct tag *tag);
 enum rf300_status rf300_access(const struct telegram *t, struct tag *tag, struct frame *results);
 void rf300_access_torn(const struct telegram *t, struct tag *tag, uint64_t elapsed);
+
+/* rf300-replay.c */
+extern const struct replay_ops rf300_replay_ops;
+bool rf300_replay(struct telegram *t);
 
 #endif
