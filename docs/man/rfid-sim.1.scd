@@ -400,7 +400,8 @@ that stand for something stored in the reader outlast a power cycle.
 ## All readers
 
 *pace*=on|off
-	Off, bytes and tag accesses take no time. Periods and timeouts stay.
+	On, a tag must be in the field for the whole air time of an access. Off,
+	bytes and tag accesses take no time. Periods and timeouts stay.
 
 *baud*
 	The rate, both in use and stored. (*host-baud*) is what the host has set,
@@ -432,10 +433,19 @@ that stand for something stored in the reader outlast a power cycle.
 
 *air-poll-us*, *air-read-us*, *air-write-us*
 	Not RF300: the time for an inventory or select, and to read and write a
-	block. The manuals give none. Assumed are 10000, 10000 and 20000 for MEGASET,
-	5000, 5000 and 10000 for easyident HF, and 25000, 25000 and 60000 for LF.
+	block. The manuals give none. Assumed are 5000, 5000 and 10000 for easyident
+	HF, and 25000, 25000 and 60000 for LF. On MEGASET they are 0, 0 and 6000, and
+	are added to the time of the frames.
 
 ## megaset
+
+Air time follows ISO 15693-2 from the request's configuration byte and length.
+Reading a block with its lock status takes 73 ms with E8, 34 ms with E0 and 7 ms
+with AA, whether or not a tag answers. Continuous mode uses E0.
+
+*fast-modes*=work|fail|inventory-only|coding-fails|rate-fails
+	Whether tags answer with 1-of-4 coding or at the high rate: always; never; only
+	to an inventory; not with that coding; not at that rate.
 
 *led1*, *led2*=off|on|blink, *led3*, *relay*, *buzzer*, *input1*, *input2*, *input3*=off|on
 	LED 1 starts on. *PAR* stores the LEDs, the relay and continuous mode.

@@ -211,3 +211,23 @@ class Readings(Host):
                        "--set", "interleave=on", "--tag", "em4100:010010F6E2")
         self.assertEqual(len(self.ask("id,0")), 1)
         self.assertEqual(self.ask("sel,0,4100")[0], "\x8c010010F6E27")
+
+
+class AirTime(Host):
+    def test_a_tag_must_stay_for_a_command(self):
+        for protocol, chip, setup, request, ms in [
+                ("easyident-hf", "slix", [], "inv,0", 5),
+                ("easyident-lf", "em4150", ["login,0"], "wr,0,5,01020304", 60)]:
+            self.sim = Sim(self, protocol, "--set", "pace=on")
+            self.accepted(*setup)
+            for delay, stay, reply in [(0, ms - 1, "nak"), (1, ms + 1, "nak"), (0, ms + 1, "ack")]:
+                self.sim.ctl(f"before 1 command pass {delay} {stay} {chip}")
+                self.check(request, reply)
+                self.sim.wait_for("get passes", "0")
+
+    def test_a_tag_must_stay_for_a_poll(self):
+        self.sim = Sim(self, "easyident-lf", "--set", "pace=on", "--set", "report-period=1")
+        self.sim.ctl("pass 0 24 em4100")
+        self.sim.wait_for("get passes", "0")
+        self.sim.ctl("place em4100 010010F6E2")
+        self.assertEqual(self.line(), "\x8c010010F6E27")

@@ -195,3 +195,48 @@ class Megaset(unittest.TestCase):
         uid = sim.ctl("place st25dv16k afi=07")
         self.check(iso(b"2B", uid), h(f"3E303031 0000 0B {uid} 0007 00 000D"))
         self.assertEqual(sim.drain(), b"")
+
+    def test_air_time_follows_the_mode(self):
+        sim = self.start("--tag", f"slix:{NXP}")
+        for request, length, ms in [
+                (iso(b"20", NXP, b"1", b"\0", b"\xe8"), 13, 72.8),
+                (iso(b"20", NXP, b"1", b"\0", b"\xe0"), 13, 34.2),
+                (iso(b"20", NXP, b"1", b"\0", b"\xaa"), 13, 6.7),
+                (iso(b"21", NXP, b"0", b"\0abcd", b"\xaa"), 8, 6.4 + 6), (INVENTORY, 21, 39.0)]:
+            sim.ctl("clear")
+            sim.write(request)
+            sim.read(length)
+            self.assertAlmostEqual(int(sim.ctl("get air-ns")) / 1e6, ms, delta=0.06)
+
+    def test_a_tag_must_stay_for_the_whole_air_time(self):
+        sim = self.start("--set", "pace=on")
+        sim.ctl(f"create slix {NXP}")
+        # The write takes 92.1 ms of air.
+        for delay, stay, error, data in [(0, 91, 0x80, "00"), (1, 200, 0x80, "00"),
+                                         (0, 93, 0, "61")]:
+            sim.ctl(f"before 1 ISO:21 pass {delay} {stay} {NXP}")
+            sim.write(iso(b"21", NXP, b"0", b"\0abcd"))
+            self.assertEqual(sim.read(8)[6], error, stay)
+            sim.wait_for("get passes", "0")
+            self.assertEqual(sim.ctl(f"peek {NXP} 0 1"), data)
+
+    def test_requests_wait_for_the_air_and_outlast_a_power_failure(self):
+        sim = self.start("--set", "pace=on", "--tag", f"slix:{NXP}")
+        self.check(INVENTORY + b"#001INP\r", self.found(NXP) + b">001000\0\r")
+        sim.ctl("before 1 ISO:01 after 5 ms power cycle 1")
+        sim.write(INVENTORY)
+        sim.wait_for("get boots", "2")
+        self.check(b"#001INP\r", b">001000\0\r")
+
+    def test_fast_modes_that_fail(self):
+        sim = self.start("--tag", f"slix:{NXP}")
+        modes = [b"\xe0", b"\xa0", b"\xe2", b"\xa2"]
+        for reading, inventories, reads in [
+                ("work", "1111", "1111"), ("fail", "1000", "1000"),
+                ("inventory-only", "1111", "1000"), ("coding-fails", "1010", "1010"),
+                ("rate-fails", "1100", "1100")]:
+            sim.ctl(f"set fast-modes={reading}")
+            for cfg, inventory, read in zip(modes, inventories, reads):
+                sim.write(INVENTORY.replace(b"\xe0", cfg) + iso(b"20", NXP, b"0", b"\0", cfg))
+                self.assertEqual((not sim.read(21)[19], not sim.read(13)[11]),
+                                 (inventory == "1", read == "1"), (reading, cfg))

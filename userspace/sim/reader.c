@@ -7,6 +7,8 @@
 #include "reader.h"
 #include "tags/pass.h"
 
+#define NOT_ON_AIR	UINT64_MAX
+
 const struct protocol *protocol;
 struct reader *readers[MAX_READERS];
 size_t n_readers;
@@ -82,6 +84,17 @@ static void power_returns(struct timer *timer)
 	reader_power(container_of(timer, struct reader, boot_timer), true);
 }
 
+static void air_ends(struct timer *timer)
+{
+	struct reader *reader = container_of(timer, struct reader, air_timer);
+
+	line_hold_input(false);
+	reader->air_spent = timer->due - reader->air_since;
+	reader->air_done(reader);
+	reader->air_spent = 0;
+	reader->air_since = NOT_ON_AIR;
+}
+
 void readers_create(const unsigned int *addresses, size_t count)
 {
 	settings_add(line_settings);
@@ -99,6 +112,8 @@ void readers_create(const unsigned int *addresses, size_t count)
 		reader->stored_baud = reader->baud;
 		reader->air = protocol->air;
 		reader->boot_timer.run = power_returns;
+		reader->air_timer.run = air_ends;
+		reader->air_since = NOT_ON_AIR;
 		readers[n_readers++] = reader;
 		protocol->init(reader);
 		settings_init(reader);
@@ -138,6 +153,10 @@ void reader_power(struct reader *reader, bool on)
 		protocol->boot(reader);
 		return;
 	}
+	if (reader->air_timer.armed)
+		line_hold_input(false);
+	timer_stop(&reader->air_timer);
+	reader->air_since = NOT_ON_AIR;
 	line_flush(reader);
 	if (protocol->halt)
 		protocol->halt(reader);
@@ -180,11 +199,38 @@ void reader_busy(struct reader *reader, uint64_t ns)
 	reader->busy_until = MAX(reader->busy_until, loop_now) + (line.paced ? ns : 0);
 }
 
+/*
+ * A tag must be in the field for the whole of an exchange. So the reader first
+ * lets the air time pass, while further requests wait, and then calls @done,
+ * which reaches only the tags that were there from the start and still are.
+ * Without pacing @done runs at once. It never runs if the power fails.
+ */
+void reader_on_air(struct reader *reader, uint64_t us, void (*done)(struct reader *reader))
+{
+	if (!line.paced || !us) {
+		done(reader);
+		return;
+	}
+	reader->air_done = done;
+	reader->air_since = MAX(reader->busy_until, loop_now);
+	reader->busy_until = reader->air_since + us * USEC;
+	timer_at(&reader->air_timer, reader->busy_until);
+	line_hold_input(true);
+}
+
+bool reader_reaches(const struct reader *reader, const struct tag *tag)
+{
+	return reader->rf && tag->powered_at <= reader->air_since;
+}
+
 /* Accounts for one exchange with a tag. False if it is to fail. */
 bool reader_air(struct reader *reader, unsigned int us)
 {
+	uint64_t spent = MIN(reader->air_spent, us * USEC);
+
 	stats.air_ns += us * USEC;
-	reader_busy(reader, us * USEC);
+	reader->air_spent -= spent;
+	reader_busy(reader, us * USEC - spent);
 	trigger_air(reader);
 	return !fault_strikes(FAULT_AIR_ERROR);
 }

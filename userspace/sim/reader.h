@@ -33,6 +33,12 @@ struct reader {
 	uint64_t busy_until;
 	struct timer boot_timer;
 
+	/* See reader_on_air(). */
+	struct timer air_timer;
+	void (*air_done)(struct reader *reader);
+	uint64_t air_since;
+	uint64_t air_spent;
+
 	struct tag *field[MAX_FIELD];
 	size_t n_tags;
 };
@@ -45,7 +51,7 @@ struct reader {
  * @is_text: its commands are readable
  * @bus_reader_size: if readers can share a line, the size of the structure
  *	that begins with their struct reader
- * @air: assumed air times; all zero if it has its own model
+ * @air: assumed air times; all zero if it has settings of its own
  * @command_name: the commands of the manual by index, then NULL
  * @init: makes a reader as it leaves the factory, and adds its settings
  * @boot: power has come
@@ -90,7 +96,9 @@ unsigned int reader_take_error(struct reader *reader);
 
 bool reader_command(struct reader *reader, const char *name, const void *args, size_t len);
 void reader_busy(struct reader *reader, uint64_t ns);
+void reader_on_air(struct reader *reader, uint64_t us, void (*done)(struct reader *reader));
 bool reader_air(struct reader *reader, unsigned int us);
+bool reader_reaches(const struct reader *reader, const struct tag *tag);
 
 int field_place(struct reader *reader, struct tag *tag, struct errmsg *err);
 void field_remove(struct tag *tag);

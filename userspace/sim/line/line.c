@@ -31,6 +31,8 @@ struct wire {
 	size_t head;
 	size_t len;
 	uint64_t idle_at;
+	/* The number of readers that are too busy to take bytes. */
+	unsigned int holds;
 	enum fault faults;
 	uint64_t *bytes;
 	struct timer timer;
@@ -131,7 +133,7 @@ static void schedule(struct wire *wire)
 {
 	uint64_t due, wake;
 
-	if (!wire->len)
+	if (!wire->len || wire->holds)
 		return;
 	due = slot_at(wire, 0)->due;
 	wake = due;
@@ -358,6 +360,17 @@ void line_readable(void)
 	if (len)
 		take_input(data, len, port_speed(), true);
 	port_throttle(in.len > INPUT_BACKLOG);
+}
+
+/* Calls nest. Bytes wait meanwhile, as in a reader's receive buffer. */
+void line_hold_input(bool hold)
+{
+	if (hold)
+		in.holds++;
+	else
+		in.holds--;
+	timer_stop(&in.timer);
+	schedule(&in);
 }
 
 /* For timeouts, which must not blame the host when it is we who ran late. */

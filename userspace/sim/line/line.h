@@ -30,6 +30,7 @@ extern const struct setting line_settings[];
 
 void line_readable(void);
 bool line_input_waiting(void);
+void line_hold_input(bool hold);
 uint64_t line_send(struct reader *reader, const void *data, size_t len, uint64_t start,
 		   enum line_mark mark);
 void line_reply(struct reader *reader, const struct frame *reply);

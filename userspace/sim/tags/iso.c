@@ -4,7 +4,7 @@
 
 static bool answers(const struct reader *reader, const struct tag *tag)
 {
-	return reader->rf && tag->chip.type == TAGFILE_ISO15693;
+	return reader_reaches(reader, tag) && tag->chip.type == TAGFILE_ISO15693;
 }
 
 /* 00 asks for every tag, X0 for family X, and all else for that very value. */
@@ -18,8 +18,6 @@ size_t iso_inventory(struct reader *reader, uint8_t afi, struct tag **found)
 {
 	size_t count = 0;
 
-	if (!reader_air(reader, reader->air.poll_us))
-		return 0;
 	for (size_t i = 0; i < reader->n_tags; i++) {
 		struct tag *tag = reader->field[i];
 

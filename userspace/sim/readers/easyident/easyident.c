@@ -28,6 +28,15 @@ static struct {
 	bool spoilt;
 } input;
 
+/* It points into the input, which takes no more bytes until the request is done. */
+static struct {
+	const struct easy_command *command;
+	char *fields[2 + EASY_MAX_ARGS];
+	struct easy_call call;
+	struct frame args;
+	unsigned int counter;
+} request;
+
 bool easy_number(const char *text, unsigned int max, unsigned int *number)
 {
 	uint64_t value;
@@ -146,45 +155,67 @@ static int split(char *text, char **fields, int room)
 	return count > 1 && !*fields[count - 1] ? count - 1 : count;
 }
 
+static uint64_t air_us(const struct easy_command *command)
+{
+	const struct reader *reader = easy.reader;
+
+	if (command->flags & EASY_POLLS)
+		return reader->air.poll_us;
+	if (command->flags & EASY_READS)
+		return reader->air.read_us;
+	if (command->flags & EASY_WRITES)
+		return reader->air.write_us;
+	if (command->flags & EASY_DUMPS && reader->n_tags)
+		return (uint64_t)reader->air.read_us *
+		       MIN(reader->field[0]->chip.blocks, ISO_MAX_BLOCKS);
+	return 0;
+}
+
+static void finish_request(struct reader *reader)
+{
+	const char *name = request.command->name;
+	struct frame recorded = {};
+	int result = execute(request.command, &request.call);
+
+	trigger_after(reader, name);
+	if (easy_replay(name, &request.args, request.counter, &recorded))
+		line_reply(reader, &recorded);
+	else
+		reply(&request.call, request.counter, result);
+}
+
 static void handle_line(void)
 {
-	char *mark = strchr(input.text, '#'), *fields[2 + EASY_MAX_ARGS];
+	char *mark = strchr(input.text, '#'), **fields = request.fields;
 	bool valid = !input.spoilt, right_sum = sum_is_right(mark);
-	const struct easy_command *command;
-	struct easy_call call = {};
-	struct frame args = {}, recorded = {};
-	unsigned int counter = 0;
-	int count, result;
+	struct easy_call *call = &request.call;
+	struct frame *args = &request.args;
+	int count;
 
+	memset(&request, 0, sizeof(request));
 	if (mark) {
 		valid &= mark > input.text && mark[-1] == ',';
 		*mark = '\0';
 	}
-	count = split(input.text, fields, ARRAY_SIZE(fields));
-	command = find(fields[0]);
+	count = split(input.text, fields, ARRAY_SIZE(request.fields));
+	request.command = find(fields[0]);
 	/* The manual itself leaves the counter out of two commands. */
 	if (count > 1)
-		valid &= easy_number(fields[1], MAX_COUNTER, &counter);
+		valid &= easy_number(fields[1], MAX_COUNTER, &request.counter);
 	else
 		valid &= menu_find("stat|tag", fields[0]) >= 0;
-	if (!valid || !right_sum || !command) {
+	if (!valid || !right_sum || !request.command) {
 		stats.malformed++;
 		if (right_sum || !config.ignore_bad_sum)
-			reply(&call, counter, EASY_BAD_REQUEST);
+			reply(call, request.counter, EASY_BAD_REQUEST);
 		return;
 	}
-	call.argc = MAX(count - 2, 0);
-	call.argv = fields + 2;
-	for (int i = 0; i < call.argc; i++)
-		frame_printf(&args, i ? ",%s" : "%s", call.argv[i]);
-	if (!reader_command(easy.reader, command->name, args.data, args.len))
-		return;
-	result = execute(command, &call);
-	trigger_after(easy.reader, command->name);
-	if (easy_replay(command->name, &args, counter, &recorded))
-		line_reply(easy.reader, &recorded);
-	else
-		reply(&call, counter, result);
+	call->argc = MAX(count - 2, 0);
+	call->argv = fields + 2;
+	for (int i = 0; i < call->argc; i++)
+		frame_printf(args, i ? ",%s" : "%s", call->argv[i]);
+	if (reader_command(easy.reader, request.command->name, args->data, args->len))
+		reader_on_air(easy.reader, air_us(request.command), finish_request);
 }
 
 void easy_boot(void)

@@ -26,6 +26,11 @@ struct easy_call {
 
 #define EASY_STORES	BIT(0)	/* writes to the reader's flash */
 #define EASY_TAG	BIT(1)	/* accesses a tag, and is subject to next-error */
+/* What its air time is. */
+#define EASY_POLLS	BIT(2)
+#define EASY_READS	BIT(3)
+#define EASY_WRITES	BIT(4)
+#define EASY_DUMPS	BIT(5)
 
 struct easy_command {
 	const char *name;

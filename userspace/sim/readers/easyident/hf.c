@@ -28,15 +28,24 @@ static struct {
 	bool tag_seen;
 } state;
 
-static struct tag *inventory(void)
+static struct tag *lone_tag(void)
 {
 	struct tag *tag = NULL;
-	bool seen = iso_inventory(easy.reader, ISO_ANY_AFI, &tag) == 1;
+
+	if (!reader_air(easy.reader, easy.reader->air.poll_us))
+		return NULL;
+	return iso_inventory(easy.reader, ISO_ANY_AFI, &tag) == 1 ? tag : NULL;
+}
+
+static struct tag *inventory(void)
+{
+	struct tag *tag = lone_tag();
+	bool seen = tag;
 
 	if (seen && (!state.tag_seen || memcmp(state.last_uid, tag->uid, ISO_UID_LEN)))
 		easy_beep(easy.signal);
 	state.tag_seen = seen;
-	return seen ? tag : NULL;
+	return tag;
 }
 
 static struct tag *selected(unsigned int air_us)
@@ -77,8 +86,7 @@ static int do_inv(struct easy_call *call)
 
 static int do_tag(struct easy_call *call)
 {
-	struct tag *tag = NULL;
-	bool present = iso_inventory(easy.reader, ISO_ANY_AFI, &tag) == 1;
+	bool present = lone_tag();
 
 	if (config.tag_naks)
 		return present ? EASY_ACK : config.tag_error;
@@ -202,18 +210,18 @@ static int do_help(struct easy_call *call)
 static const struct easy_command commands[] = {
 	{ "beep", 1, 1, FIRMWARE_WITH_BEEPER, 0, easy_do_beep },
 	{ "cc", 1, 1, 0, EASY_STORES, easy_do_cc },
-	{ "du", 0, 0, 0, EASY_TAG, do_du },
+	{ "du", 0, 0, 0, EASY_TAG | EASY_DUMPS, do_du },
 	{ "help", 0, 0, 0, 0, do_help },
 	{ "id", 0, 0, 0, 0, do_id },
-	{ "inv", 0, 0, 0, 0, do_inv },
+	{ "inv", 0, 0, 0, EASY_POLLS, do_inv },
 	{ "name", 0, 0, 0, 0, do_name },
-	{ "rd", 1, 1, 0, EASY_TAG, do_rd },
+	{ "rd", 1, 1, 0, EASY_TAG | EASY_READS, do_rd },
 	{ "rf", 1, 1, 0, 0, easy_do_rf },
-	{ "sel", 0, 1, 0, EASY_TAG, do_sel },
+	{ "sel", 0, 1, 0, EASY_TAG | EASY_POLLS, do_sel },
 	{ "signal", 1, 1, FIRMWARE_WITH_BEEPER, EASY_STORES, easy_do_signal },
 	{ "stat", 0, 0, 0, 0, do_stat },
-	{ "tag", 0, 1, 0, 0, do_tag },
-	{ "wr", 2, 2, 0, EASY_TAG, do_wr },
+	{ "tag", 0, 1, 0, EASY_POLLS, do_tag },
+	{ "wr", 2, 2, 0, EASY_TAG | EASY_WRITES, do_wr },
 	{}
 };
 

@@ -126,13 +126,15 @@ static unsigned int polled_types(void)
 	return lf.stored.poll;
 }
 
-/* Polling takes no air time of its own: the period stands for it. */
+/* A poll keeps no command waiting, but the tag must have been there for its air time. */
 static void poll_once(void)
 {
 	struct tag *tag = lf_tag_in_field(polled_types());
 	struct sighting seen = {};
 	bool same;
 
+	if (tag && line.paced && tag->powered_at + easy.reader->air.poll_us * USEC > loop_now)
+		tag = NULL;
 	if (tag && !fault_strikes(FAULT_MISS)) {
 		seen.type = lf_type_of(tag);
 		seen.valid = read_tag(tag, &seen);

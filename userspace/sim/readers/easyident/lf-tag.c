@@ -60,7 +60,9 @@ struct tag *lf_tag_in_field(unsigned int types)
 			return NULL;
 		found = easy.reader->field[i];
 	}
-	return found && types & lf_firmware_types() & BIT(lf_type_of(found)) ? found : NULL;
+	if (!found || !reader_reaches(easy.reader, found))
+		return NULL;
+	return types & lf_firmware_types() & BIT(lf_type_of(found)) ? found : NULL;
 }
 
 /* Polling ends a Hitag's session. An EM4150 stays open until "re". */

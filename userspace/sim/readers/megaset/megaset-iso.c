@@ -42,8 +42,7 @@ static uint8_t outcome(struct megaset *m, const struct tag *tag, int error, uint
 }
 
 /* Finds the tag that a request reaches. On an error, @tag is NULL. */
-static int reach(struct megaset *m, uint8_t cfg, const uint8_t *uid, unsigned int us,
-		 struct tag **tag)
+static int reach(struct megaset *m, uint8_t cfg, const uint8_t *uid, struct tag **tag)
 {
 	struct reader *reader = &m->reader;
 	bool both = cfg & CFG_SELECT && cfg & CFG_ADDRESS;
@@ -51,7 +50,7 @@ static int reach(struct megaset *m, uint8_t cfg, const uint8_t *uid, unsigned in
 	*tag = NULL;
 	if (both)
 		stats_violation("select-and-address-flag");
-	if (!reader_air(reader, us))
+	if (!megaset_air(m, cfg, false))
 		return ISO_NO_ANSWER;
 	if (reader->next_error)
 		return reader_take_error(reader);
@@ -79,12 +78,14 @@ static bool shown_locked(const struct megaset *m, const struct tag *tag, unsigne
 	return tag->locked[block] && !(tag->chip.flags & CHIP_BASIC) && !hides(m->lock_status, tag);
 }
 
-uint8_t megaset_inventory(struct megaset *m, uint8_t afi, uint8_t *results)
+uint8_t megaset_inventory(struct megaset *m, uint8_t cfg, uint8_t afi, uint8_t *results)
 {
 	enum { FLAGS = 4, CODE, DSFID, UID };
 	struct tag *tag = NULL;
-	size_t count = iso_inventory(&m->reader, afi, &tag);
+	size_t count = 0;
 
+	if (megaset_air(m, cfg, true))
+		count = iso_inventory(&m->reader, afi, &tag);
 	if (count != 1) {
 		results[FLAGS] = 0xf4;
 		results[CODE] = ISO_UNKNOWN_ERROR;
@@ -100,7 +101,7 @@ static uint8_t do_inventory(struct megaset *m, const uint8_t *args, uint8_t *res
 	/* The firmware has no anticollision, and so takes no mask. */
 	if (args[2])
 		return ERR_PARAMETER | ERR_TAG;
-	return megaset_inventory(m, args[0] & CFG_AFI ? args[1] : ISO_ANY_AFI, results);
+	return megaset_inventory(m, args[0], args[0] & CFG_AFI ? args[1] : ISO_ANY_AFI, results);
 }
 
 static bool addressed_only(uint8_t cfg)
@@ -116,7 +117,7 @@ static uint8_t do_quiet(struct megaset *m, const uint8_t *args, uint8_t *results
 	(void)results;
 	if (!addressed_only(args[0]))
 		return ERR_PARAMETER | ERR_TAG;
-	if (!reach(m, args[0], args + 1, m->reader.air.poll_us, &tag))
+	if (!reach(m, args[0], args + 1, &tag))
 		tag->state = TAG_QUIET;
 	return 0;
 }
@@ -128,7 +129,7 @@ static uint8_t do_select(struct megaset *m, const uint8_t *args, uint8_t *result
 
 	if (!addressed_only(args[0]))
 		return ERR_PARAMETER | ERR_TAG;
-	error = reach(m, args[0], args + 1, m->reader.air.poll_us, &tag);
+	error = reach(m, args[0], args + 1, &tag);
 	if (error <= 0)
 		error = iso_select(&m->reader, tag);
 	return outcome(m, tag, error, results, RESPONSE);
@@ -137,7 +138,7 @@ static uint8_t do_select(struct megaset *m, const uint8_t *args, uint8_t *result
 static uint8_t do_ready(struct megaset *m, const uint8_t *args, uint8_t *results)
 {
 	struct tag *tag;
-	int error = reach(m, args[0], args + 1, m->reader.air.poll_us, &tag);
+	int error = reach(m, args[0], args + 1, &tag);
 
 	if (!error)
 		tag->state = TAG_READY;
@@ -152,7 +153,7 @@ static uint8_t do_read(struct megaset *m, const uint8_t *args, uint8_t *results)
 
 	if (bad_option(args))
 		return ERR_PARAMETER | ERR_TAG;
-	error = reach(m, args[0], args + 2, m->reader.air.read_us, &tag);
+	error = reach(m, args[0], args + 2, &tag);
 	if (!error)
 		error = iso_read_word(tag, block, results + RESPONSE + 1);
 	results[RESPONSE] = error ? 0x7f : args[1] == '1' && shown_locked(m, tag, block);
@@ -168,7 +169,7 @@ static uint8_t alter(struct megaset *m, const uint8_t *args, uint8_t *results,
 
 	if (bad_option(args))
 		return ERR_PARAMETER | ERR_TAG;
-	error = reach(m, args[0], args + 2, m->reader.air.write_us, &tag);
+	error = reach(m, args[0], args + 2, &tag);
 	if (!error && tag->chip.option == (args[1] == '1' ? OPTION_CLEAR : OPTION_SET)) {
 		stats_violation("wrong-option-flag");
 		error = ISO_BAD_OPTION;
@@ -256,7 +257,7 @@ static uint8_t do_system_info(struct megaset *m, const uint8_t *args, uint8_t *r
 	uint8_t *next = results + RESPONSE;
 	unsigned int blocks;
 	struct tag *tag;
-	int error = reach(m, args[0], args + 1, m->reader.air.read_us, &tag);
+	int error = reach(m, args[0], args + 1, &tag);
 
 	if (!error && tag->chip.flags & CHIP_NO_SYSINFO)
 		error = ISO_NOT_SUPPORTED;
@@ -287,7 +288,7 @@ static uint8_t do_lock_status(struct megaset *m, const uint8_t *args, uint8_t *r
 
 	if (count > MAX_STATUS_BLOCKS)
 		return ERR_PARAMETER | ERR_TAG;
-	error = reach(m, args[0], args + 1, m->reader.air.read_us, &tag);
+	error = reach(m, args[0], args + 1, &tag);
 	if (!error && tag->chip.flags & CHIP_BASIC)
 		error = ISO_NOT_SUPPORTED;
 	if (!error)

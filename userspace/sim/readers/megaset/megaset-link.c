@@ -9,7 +9,7 @@
 
 static void silence(struct timer *timer);
 
-static struct {
+struct frame_in {
 	uint8_t data[32];
 	size_t len;
 	const struct megaset_command *command;
@@ -17,12 +17,15 @@ static struct {
 	/* Set while a bad request is skipped up to its CR. */
 	uint8_t error;
 	bool answered;
-	unsigned int char_timeout;
-	struct timer timer;
-} rq = { .timer.run = silence };
+};
+
+/* The request that is coming in, and the last whole one. */
+static struct frame_in rq, whole;
+static unsigned int char_timeout;
+static struct timer char_timer = { .run = silence };
 
 const struct setting megaset_link_settings[] = {
-	{ "char-timeout", AT(rq.char_timeout), "250", .max = MAX_MS, .readings = "250|0" },
+	{ "char-timeout", AT(char_timeout), "250", .max = MAX_MS, .readings = "250|0" },
 	{}
 };
 
@@ -41,13 +44,13 @@ static void restart(void)
 	rq.command = NULL;
 	rq.error = 0;
 	rq.answered = false;
-	timer_stop(&rq.timer);
+	timer_stop(&char_timer);
 }
 
 static void silence(struct timer *timer)
 {
 	if (line_input_waiting()) {
-		timer_at(timer, clock_now() + rq.char_timeout * MSEC);
+		timer_at(timer, clock_now() + char_timeout * MSEC);
 		return;
 	}
 	stats.malformed += !rq.answered;
@@ -56,7 +59,21 @@ static void silence(struct timer *timer)
 
 static int request_address(void)
 {
-	return rq.len < NAME_AT ? -1 : megaset_parse_address(rq.data + ADDRESS_AT);
+	return whole.len < NAME_AT ? -1 : megaset_parse_address(whole.data + ADDRESS_AT);
+}
+
+static bool listens(const struct megaset *m)
+{
+	return reader_hears(&m->reader) && (!line.read_speed || line.read_speed == m->reader.baud);
+}
+
+static bool is_meant(const struct megaset *m)
+{
+	int address = request_address();
+
+	if (address == MEGASET_GER_ADDRESS)
+		return !whole.error && !strcmp(whole.command->name, "GER");
+	return address == (int)m->reader.address;
 }
 
 static void refuse(struct megaset *m, uint8_t error, struct frame *reply)
@@ -68,22 +85,20 @@ static void refuse(struct megaset *m, uint8_t error, struct frame *reply)
 		return;
 	if (m->malformed_reply == BAD_STATUS)
 		results[len++] = megaset_main_status(m);
-	else if (m->malformed_reply == BAD_FULL && rq.command)
-		len = rq.command->results;
+	else if (m->malformed_reply == BAD_FULL && whole.command)
+		len = whole.command->results;
 	megaset_frame(reply, m->reader.address, results, len, error);
 }
 
 static void execute(struct megaset *m, struct frame *reply)
 {
-	const struct megaset_command *command = rq.command;
-	const uint8_t *args = rq.data + rq.args_at;
+	const struct megaset_command *command = whole.command;
+	const uint8_t *args = whole.data + whole.args_at;
 	size_t len = command->results + megaset_more_results(command, args);
 	unsigned int address = m->reader.address;
 	uint8_t results[MAX_RESULTS] = {};
 	uint8_t error;
 
-	if (!reader_command(&m->reader, command->name, args, rq.len - 1 - rq.args_at))
-		return;
 	m->omitted = 0;
 	error = command->run(m, args, results);
 	trigger_after(&m->reader, command->name);
@@ -93,24 +108,25 @@ static void execute(struct megaset *m, struct frame *reply)
 	} else {
 		megaset_frame(reply, address, results, len - m->omitted, error);
 	}
-	megaset_replay(m, rq.data, rq.len, reply);
+	megaset_replay(m, whole.data, whole.len, reply);
 }
 
-static void respond(struct megaset *m, uint8_t error, struct frame *reply)
+static void respond(struct megaset *m, struct frame *reply)
 {
 	int address = request_address();
 
-	if (!reader_hears(&m->reader) || (line.read_speed && line.read_speed != m->reader.baud))
+	if (m->commanded && m->reader.powered) {
+		execute(m, reply);
+		return;
+	}
+	if (!listens(m))
 		return;
 	if (address < 0) {
 		if (n_readers == 1)
-			refuse(m, error & ERR_START ? ERR_START : ERR_ADDRESS, reply);
-	} else if (address == (int)m->reader.address ||
-		   (address == MEGASET_GER_ADDRESS && !error && !strcmp(rq.command->name, "GER"))) {
-		if (error)
-			refuse(m, error, reply);
-		else
-			execute(m, reply);
+			refuse(m, whole.error & ERR_START ? ERR_START : ERR_ADDRESS, reply);
+	} else if (is_meant(m)) {
+		if (whole.error)
+			refuse(m, whole.error, reply);
 	} else if (m->answers_foreign) {
 		refuse(m, ERR_ADDRESS, reply);
 	}
@@ -124,15 +140,15 @@ static void collide(struct frame *wire, const struct frame *reply)
 		wire->data[i] = ~reply->data[i] ^ random_below(128);
 }
 
-static void dispatch(uint8_t error)
+static void send_replies(struct reader *on_air)
 {
 	struct reader *sender = NULL;
 	struct frame wire = {}, reply;
 
-	stats.malformed += error || request_address() < 0;
+	(void)on_air;
 	for (size_t i = 0; i < n_readers; i++) {
 		reply.len = 0;
-		respond(megaset_of(readers[i]), error, &reply);
+		respond(megaset_of(readers[i]), &reply);
 		if (!reply.len)
 			continue;
 		if (sender)
@@ -146,6 +162,30 @@ static void dispatch(uint8_t error)
 	for (size_t i = 0; i < n_readers; i++)
 		if (megaset_of(readers[i])->baud_after_reply)
 			readers[i]->baud = megaset_of(readers[i])->next_baud;
+}
+
+static void dispatch(uint8_t error)
+{
+	const uint8_t *args = whole.data + rq.args_at;
+	struct reader *on_air = NULL;
+	unsigned int air_us = 0;
+
+	whole = rq;
+	whole.error = error;
+	stats.malformed += error || request_address() < 0;
+	for (size_t i = 0; i < n_readers; i++) {
+		struct megaset *m = megaset_of(readers[i]);
+
+		m->commanded = !error && listens(m) && is_meant(m) &&
+			       reader_command(&m->reader, whole.command->name, args,
+					      whole.len - 1 - whole.args_at);
+		if (!m->commanded)
+			continue;
+		air_us = megaset_air_us(m, whole.command->name, args);
+		m->air_us = air_us;
+		on_air = &m->reader;
+	}
+	reader_on_air(on_air, air_us, send_replies);
 }
 
 static void identify(void)
@@ -203,6 +243,6 @@ void megaset_receive(uint8_t byte, bool broken)
 		if (rq.len >= NAME_END)
 			identify();
 	}
-	if ((rq.len || rq.error) && rq.char_timeout)
-		timer_at(&rq.timer, loop_now + rq.char_timeout * MSEC);
+	if ((rq.len || rq.error) && char_timeout)
+		timer_at(&char_timer, loop_now + char_timeout * MSEC);
 }

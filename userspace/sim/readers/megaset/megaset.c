@@ -98,17 +98,12 @@ static void report(struct megaset *m, const uint8_t *results)
 	line_send(&m->reader, frame.data, frame.len, m->reader.busy_until, LINE_REPORT);
 }
 
-static void scan(struct timer *timer)
+static void finish_scan(struct reader *reader)
 {
-	struct megaset *m = container_of(timer, struct megaset, scan);
-	uint64_t period = m->report_period * MSEC;
+	struct megaset *m = megaset_of(reader);
 	uint8_t results[MEGASET_INVENTORY_LEN] = {};
-	bool seen;
+	bool seen = !megaset_inventory(m, CFG_DEFAULT, ISO_ANY_AFI, results);
 
-	timer_periodic(timer, period);
-	if (MAX(line_idle_at(), m->reader.busy_until) > loop_now + period)
-		return;
-	seen = !megaset_inventory(m, ISO_ANY_AFI, results);
 	if (m->continuous_relay)
 		switch_relay(m, seen);
 	if (!seen || !m->reader.powered)
@@ -116,6 +111,24 @@ static void scan(struct timer *timer)
 	if (m->continuous_buzzer)
 		beep(m);
 	report(m, results);
+}
+
+static void scan(struct timer *timer)
+{
+	static const uint8_t args[] = { CFG_DEFAULT, ISO_ANY_AFI, 0 };
+	struct megaset *m = container_of(timer, struct megaset, scan);
+	uint64_t period = m->report_period * MSEC;
+
+	/* A command that is on the air goes first. */
+	if (m->reader.air_timer.armed) {
+		timer_at(timer, m->reader.air_timer.due + 1);
+		return;
+	}
+	timer_periodic(timer, period);
+	if (MAX(line_idle_at(), m->reader.busy_until) > loop_now + period)
+		return;
+	m->air_us = megaset_air_us(m, "ISO:01", args);
+	reader_on_air(&m->reader, m->air_us, finish_scan);
 }
 
 static void continuous_changed(struct reader *reader)
@@ -367,6 +380,8 @@ static const struct setting settings[] = {
 	{ "store", OWN(store_needs_par), READING("at-once|par") },
 	{ "ger-address", OWN(ger_address), READING("own|blank|zeros") },
 	{ "address-flag", OWN(address_flag), READING("honoured|ignored|fails") },
+	{ "fast-modes", OWN(fast_modes),
+	  READING("work|fail|inventory-only|coding-fails|rate-fails") },
 	{ "sysinfo-reply", OWN(sysinfo_reply), READING("padded|short|shifted") },
 	{}
 };
@@ -430,7 +445,8 @@ const struct protocol megaset_protocol = {
 	.char_bits = 10,
 	.rates = rates,
 	.bus_reader_size = sizeof(struct megaset),
-	.air = { 10000, 10000, 20000 },
+	/* Added to the time of the frames: a tag programs its EEPROM in about 6 ms. */
+	.air = { .write_us = 6000 },
 	.command_name = command_name,
 	.init = init,
 	.boot = boot,

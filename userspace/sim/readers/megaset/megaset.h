@@ -16,9 +16,13 @@
 #define ISO_NAME_END	9
 
 /* The configuration byte of an ISO command. */
+#define CFG_HIGH_RATE		BIT(1)
 #define CFG_SELECT		BIT(2)
 #define CFG_ADDRESS		BIT(3)
 #define CFG_AFI			BIT(4)
+#define CFG_ONE_SLOT		BIT(5)
+#define CFG_1_OF_256		BIT(6)
+#define CFG_DEFAULT		0xe0
 
 /* The error byte that ends every reply. */
 #define ERR_START	BIT(0)
@@ -63,6 +67,12 @@ struct megaset {
 	enum { GER_OWN, GER_BLANK, GER_ZEROS } ger_address;
 	enum { ADDRESS_HONOURED, ADDRESS_IGNORED, ADDRESS_FAILS } address_flag;
 	enum { INFO_PADDED, INFO_SHORT, INFO_SHIFTED } sysinfo_reply;
+	enum { FAST_WORKS, FAST_FAILS, FAST_INVENTORY_ONLY, FAST_NO_CODING, FAST_NO_RATE } fast_modes;
+
+	/* It has taken the present request, and carries it out even if the wire is cut now. */
+	bool commanded;
+	/* The air time of the present command or scan. */
+	unsigned int air_us;
 	/* Bytes that the last command has left off the end of its results. */
 	size_t omitted;
 	unsigned int next_baud;
@@ -94,7 +104,10 @@ int megaset_parse_address(const uint8_t *digits);
 uint8_t megaset_main_status(const struct megaset *m);
 size_t megaset_more_args(const struct megaset_command *command, const uint8_t *args);
 size_t megaset_more_results(const struct megaset_command *command, const uint8_t *args);
-uint8_t megaset_inventory(struct megaset *m, uint8_t afi, uint8_t *results);
+uint8_t megaset_inventory(struct megaset *m, uint8_t cfg, uint8_t afi, uint8_t *results);
+
+unsigned int megaset_air_us(const struct megaset *m, const char *name, const uint8_t *args);
+bool megaset_air(struct megaset *m, uint8_t cfg, bool is_inventory);
 
 extern const struct setting megaset_link_settings[];
 void megaset_receive(uint8_t byte, bool broken);
