@@ -66,6 +66,15 @@ class Attach(GuestTest):
         self.guest.run(["rfidctl", "attach", sim.tty, "--protocol", protocol, "--background"])
         Reader(self.guest, "rfid0").ctl("read 0 4 --wait=10")
 
+    def test_xoff_while_the_tty_is_a_terminal(self):
+        sim = self.sim("megaset", pace="off")
+        holder = self.guest.spawn(f"exec 3<>{sim.tty}; stty 9600 ixon icanon <&3; echo held;"
+                                  " read x <&3; echo stopped; read x")
+        holder.expect("held")
+        sim.ctl("inject 130A")
+        holder.expect("stopped")
+        self.attach(sim, "--force", timeout=10)
+
     def test_force(self):
         sim = self.sim("megaset", pace="off")
         self.guest.spawn(f"exec 3<>{sim.tty}; echo held; read x").expect("held")

@@ -2,8 +2,9 @@
 """The library's monitor, through rfidctl watch."""
 
 import signal
+import unittest
 
-from rig import GuestTest, each, wait_until
+from rig import KERNEL, GuestTest, each, wait_until
 
 RING = 72
 # A container has the nodes, but no netlink.
@@ -141,6 +142,36 @@ class Watch(GuestTest):
                 seen[event["reader"]].append((event["event"], event.get("uid")))
         self.assertEqual(seen, {quiet.name: [("arrived", uid), ("left", uid), ("removed", None)],
                                 late.name: [("added", None), ("online", None)]})
+
+    @unittest.skipIf(KERNEL in ("arm", "compat"), "the host's prlimit does not run in this guest")
+    def test_overrun_without_a_free_descriptor(self):
+        self.guest.mount_host_usr()
+        sim, reader = self.start(report_period=2, tag="em4100 0102030405")
+        reader.wait_tag("0102030405")
+        watch = self.watch("root")
+        start = self.expect(watch, "online", "arrived")["seq"]
+        watch.signal(signal.SIGSTOP)
+        last = self.flood(reader, 700)
+        self.guest.run(f"/usr/bin/prlimit --pid {watch.pid} --nofile=3:")
+        watch.signal(signal.SIGCONT)
+        watch.expect("Too many open files", "stderr", timeout=10)
+        self.guest.run(f"/usr/bin/prlimit --pid {watch.pid} --nofile=1024:")
+        self.follow(watch, start, last)
+        self.expect(watch, "online", "arrived")
+        sim.remove()
+        self.expect(watch, "left")
+        self.assertNotIn("removed", watch.stdout)
+
+    def test_module_goes_while_it_is_asked(self):
+        """Each load makes the monitors ask for a dump, which can meet the unloading."""
+        watches = [self.watch("root") for _ in range(4)]
+        self.start()[1].detach()
+        for watch in watches:
+            watch.expect("removed")
+        self.guest.run("for i in $(seq 12); do until rmmod rfid; do :; done; modprobe rfid; done")
+        self.start()
+        for watch in watches:
+            watch.expect("online")
 
     def test_one_reader_and_a_closed_pipe(self):
         self.start()

@@ -44,3 +44,11 @@ int rfid_set_control(struct rfid_reader *reader, uint32_t id, int64_t value)
 
 	return call_ioctl(reader->fd, RFID_IOC_SET_CONTROL, &arg);
 }
+
+int rfid_pulse(struct rfid_reader *reader, uint32_t id, uint32_t duration_ms)
+{
+	struct rfid_pulse pulse = { .id = id, .duration_ms = duration_ms };
+	int ret = call_ioctl(reader->fd, RFID_IOC_PULSE, &pulse);
+
+	return ret == -ENOTTY ? -EOPNOTSUPP : ret;
+}

@@ -2,18 +2,10 @@
 /* The events of one reader, each once and in order, or counted as lost. */
 #include <fcntl.h>
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
 
+#include "claim.h"
 #include "monitor.h"
-
-uint64_t rfid_now_ns(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec * 1000000000ULL + now.tv_nsec;
-}
 
 static int open_node(const struct feed *feed)
 {
@@ -61,6 +53,17 @@ static bool read_ring(const struct feed *feed, uint64_t seq, struct rfid_event *
 	       read_event(feed->node, event);
 }
 
+/*
+ * A name can be given after the reader was added, and is kept to its end. "removed" may
+ * have been made up later, when the port was another reader's.
+ */
+static void learn_name(struct feed *feed, const struct rfid_event *event)
+{
+	if (!*feed->name && event->type != RFID_EVENT_SEEN && event->type != RFID_EVENT_REMOVED)
+		rfid_find_name(feed->identity.port, feed->identity.address, event->time_ns,
+			       feed->name);
+}
+
 /* An initial event repeats the number of the last real one, and is always passed on. */
 int rfid_feed_pass(struct feed *feed, const struct rfid_event *event)
 {
@@ -74,7 +77,8 @@ int rfid_feed_pass(struct feed *feed, const struct rfid_event *event)
 	notice.event = *event;
 	notice.event.reader = feed->identity.event.reader;
 	notice.lost = previous - feed->seq;
-	ret = rfid_queue_add(feed->out, &notice);
+	learn_name(feed, event);
+	ret = rfid_queue_add_named(feed->out, &notice, feed->name);
 	if (ret)
 		return ret;
 	feed->seq = event->seq;

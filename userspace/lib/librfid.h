@@ -39,6 +39,17 @@ struct rfid_monitor;
  */
 int rfid_list(struct rfid_info **readers);
 
+#define RFID_READER_NAME_SIZE	64
+
+/**
+ * rfid_get_name() - get the name that the settings give a reader
+ * @info: the reader, from rfid_list() or rfid_get_info()
+ * @name: room for %RFID_READER_NAME_SIZE characters; empty after a failure
+ *
+ * Return: 0, or -ENOENT if it has none.
+ */
+int rfid_get_name(const struct rfid_info *info, char *name);
+
 /**
  * enum rfid_open_flag - how a reader is opened
  * @RFID_OPEN_WRITE: allow the calls that change a tag or the reader
@@ -49,7 +60,8 @@ enum rfid_open_flag {
 
 /**
  * rfid_open() - open a reader
- * @name: such as "rfid0"; a path; or NULL for the only reader there is
+ * @name: such as "rfid0"; its name from the settings, in any letter case; a path; or
+ *	NULL for the only reader there is
  * @flags: &enum rfid_open_flag
  * @reader: receives the handle
  *
@@ -104,6 +116,16 @@ int rfid_restore_defaults(struct rfid_reader *reader);
  * Return: 0 or a negative errno.
  */
 int rfid_save_settings(struct rfid_reader *reader);
+
+/**
+ * rfid_configured() - let a reader that waits for its settings report tags
+ * @reader: the handle
+ *
+ * It does no harm on a reader without %RFID_INFO_UNCONFIGURED.
+ *
+ * Return: 0 or a negative errno.
+ */
+int rfid_configured(struct rfid_reader *reader);
 
 /**
  * rfid_beep() - make a sound
@@ -173,6 +195,18 @@ int rfid_raw(struct rfid_reader *reader, const void *request, size_t length, voi
  * Return: 0 or a negative errno.
  */
 int rfid_get_tag(struct rfid_reader *reader, struct rfid_call *call);
+
+/**
+ * rfid_list_tags() - list the tags in the field, oldest first
+ * @reader: the handle
+ * @tags: receives them; %RFID_MAX_TAGS entries hold all
+ * @room: the number of entries at @tags
+ * @untracked: receives how many more the reader has shown than can be tracked; may be NULL
+ *
+ * Return: the number of tags, of which those past @room are left out, or a negative errno.
+ */
+int rfid_list_tags(struct rfid_reader *reader, struct rfid_tag_entry *tags, size_t room,
+		   uint32_t *untracked);
 
 /**
  * rfid_read() - read bytes of a tag
@@ -360,6 +394,19 @@ int rfid_get_control(struct rfid_reader *reader, uint32_t id, int64_t *value);
  */
 int rfid_set_control(struct rfid_reader *reader, uint32_t id, int64_t value);
 
+/**
+ * rfid_pulse() - switch an output on, and have the kernel switch it off again
+ * @reader: the handle
+ * @id: &enum rfid_control_id of a relay, buzzer or LED
+ * @duration_ms: from 1 to %RFID_MAX_PULSE_MS
+ *
+ * The call returns once the output is on. The pulse ends whatever becomes of the caller.
+ *
+ * Return: 0, -EOPNOTSUPP if that is no output of this reader or the module is too old
+ * for pulses, or another negative errno.
+ */
+int rfid_pulse(struct rfid_reader *reader, uint32_t id, uint32_t duration_ms);
+
 /* Events */
 
 #define RFID_ALL_READERS	0xffffffffU
@@ -372,7 +419,8 @@ int rfid_set_control(struct rfid_reader *reader, uint32_t id, int64_t value);
  * @port: its serial port
  * @address: its address on a bus, or %RFID_NO_ADDRESS
  *
- * Only the library makes one, so later versions can add to its end.
+ * Only the library makes one, so later versions can add to its end. The calls that take
+ * a notice need the pointer that the monitor gave, not a copy.
  */
 struct rfid_notice {
 	struct rfid_event event;
@@ -398,6 +446,18 @@ struct rfid_notice {
 int rfid_monitor_open(uint32_t number, struct rfid_monitor **monitor);
 
 /**
+ * rfid_monitor_open_name() - start to follow a reader that is given as to rfid_open()
+ * @reader: the reader, or NULL for all
+ * @monitor: receives the handle
+ *
+ * A name from the settings need not be in use yet, and is followed across a replug,
+ * whichever number the reader gets. For a node or a path the number is followed.
+ *
+ * Return: as rfid_monitor_open(), or the error of rfid_open() for a node or a path.
+ */
+int rfid_monitor_open_name(const char *reader, struct rfid_monitor **monitor);
+
+/**
  * rfid_monitor_close() - release a monitor
  * @monitor: the handle, or NULL
  */
@@ -419,10 +479,67 @@ int rfid_monitor_fd(const struct rfid_monitor *monitor);
  * @wait_ms: how long to wait for one, or %RFID_WAIT_FOREVER
  * @notice: receives the event, which is valid until the next call on @monitor
  *
- * Return: 0, -EAGAIN if none came in time, or another negative errno.
+ * Return: 0, -EAGAIN if none came in time, or another negative errno. After -EMFILE,
+ * -ENFILE or -ENOMEM the monitor can be used on, and its descriptor announces a retry.
  */
 int rfid_monitor_next(struct rfid_monitor *monitor, uint32_t wait_ms,
 		      const struct rfid_notice **notice);
+
+/**
+ * rfid_notice_name() - get the name that the settings give the reader of a notice
+ * @notice: from the latest call on a monitor
+ *
+ * Return: the name, or an empty string; valid as long as @notice.
+ */
+const char *rfid_notice_name(const struct rfid_notice *notice);
+
+/**
+ * rfid_notice_boottime() - get the time of a notice on a clock that a suspend does not stop
+ * @notice: from the latest call on a monitor
+ *
+ * Return: nanoseconds of CLOCK_BOOTTIME.
+ */
+uint64_t rfid_notice_boottime(const struct rfid_notice *notice);
+
+/*
+ * Scans
+ *
+ * A scan is an arrival that a program may act on. It is not part of the initial state,
+ * younger than RFID_SCAN_AGE_MS, not from before a suspend, no repeat, and not a tag that
+ * has merely stayed on its reader while that was offline or unplugged.
+ */
+
+#define RFID_SCAN_AGE_MS	3000
+
+/**
+ * rfid_monitor_set_repeat_delay() - choose which arrivals are repeats
+ * @monitor: the handle
+ * @delay_ms: for so long after each arrival of a tag, its next arrival on the same
+ *	reader is no scan; 0 at first. A tag whose UID is withheld is never a repeat.
+ */
+void rfid_monitor_set_repeat_delay(struct rfid_monitor *monitor, uint32_t delay_ms);
+
+/**
+ * rfid_monitor_next_scan() - get the next scan, and skip all other events
+ * @monitor: the handle
+ * @wait_ms: how long to wait for one, or %RFID_WAIT_FOREVER
+ * @notice: receives the event, which is valid until the next call on @monitor
+ *
+ * Return: as rfid_monitor_next().
+ */
+int rfid_monitor_next_scan(struct rfid_monitor *monitor, uint32_t wait_ms,
+			   const struct rfid_notice **notice);
+
+/**
+ * rfid_notice_is_scan() - tell whether a notice is a scan at this moment
+ * @notice: from the latest call on a monitor
+ *
+ * A program that queues a scan keeps rfid_notice_boottime() with it, and drops it once
+ * CLOCK_BOOTTIME is %RFID_SCAN_AGE_MS past that.
+ *
+ * Return: 1 or 0.
+ */
+int rfid_notice_is_scan(const struct rfid_notice *notice);
 
 /* Ports; these calls need CAP_NET_ADMIN */
 
@@ -482,6 +599,14 @@ const char *rfid_tag_type_name(uint32_t type);
  * Return: a static string such as "arrived", or "unknown".
  */
 const char *rfid_event_name(uint32_t type);
+
+/**
+ * rfid_input_name() - name the control of a "changed" event, without access to the reader
+ * @id: &enum rfid_control_id
+ *
+ * Return: a static string such as "input1", or "unknown".
+ */
+const char *rfid_input_name(uint32_t id);
 
 /**
  * rfid_strerror() - say what an error means for a reader

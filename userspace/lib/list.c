@@ -6,18 +6,24 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "claim.h"
 #include "internal.h"
 
 #define PREFIX "rfid"
 
-static int is_reader(const struct dirent *entry)
+bool rfid_is_node_name(const char *name)
 {
 	const char *digits;
 
-	if (strncmp(entry->d_name, PREFIX, strlen(PREFIX)))
+	if (strncmp(name, PREFIX, strlen(PREFIX)))
 		return false;
-	digits = entry->d_name + strlen(PREFIX);
+	digits = name + strlen(PREFIX);
 	return *digits && !digits[strspn(digits, "0123456789")];
+}
+
+static int is_reader(const struct dirent *entry)
+{
+	return rfid_is_node_name(entry->d_name);
 }
 
 /* Returns how many entries rfidN the directory has, and each N in rising order. */
@@ -61,7 +67,7 @@ static bool read_attribute(uint32_t number, const char *name, char value[RFID_MA
 	return found;
 }
 
-static bool describe(uint32_t number, struct rfid_info *info)
+bool rfid_describe(uint32_t number, struct rfid_info *info)
 {
 	char text[RFID_MAX_NAME];
 
@@ -93,7 +99,7 @@ int rfid_list(struct rfid_info **readers)
 		return count == -ENOENT ? -ENOPKG : count;
 	*readers = calloc(count + 1, sizeof(**readers));
 	for (int i = 0; *readers && i < count; i++)
-		found += describe(numbers[i], *readers + found);
+		found += rfid_describe(numbers[i], *readers + found);
 	free(numbers);
 	return *readers ? found : -ENOMEM;
 }

@@ -1,364 +1,21 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-/* Following all readers as they come and go. monitor.h has the outline. */
-#include <limits.h>
+/* The monitor as its caller sees it: waiting, notices and scans. monitor.h has the outline. */
 #include <poll.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/epoll.h>
-#include <sys/inotify.h>
-#include <sys/stat.h>
 #include <sys/timerfd.h>
 #include <unistd.h>
 
 #include <netlink/socket.h>
 
+#include "claim.h"
 #include "monitor.h"
 
-#define NS_PER_MS	1000000ULL
-#define NS_PER_S	1000000000ULL
-
-/* How long udev may take to give a new node to its group, and how often we look. */
-#define UDEV_GRACE_NS	(3 * NS_PER_S)
+/* How often we look whether udev has given us a node, or a lack of resources has passed. */
 #define UDEV_POLL_NS	(20 * NS_PER_MS)
-
-LIST_HEAD(feeds, feed);
-
-/**
- * struct rfid_monitor - the handle
- * @number: the reader to follow, or %RFID_ALL_READERS
- * @channel: netlink; without a socket, the nodes alone are followed
- * @feeds: the readers
- * @received: events from netlink that no feed has taken yet
- * @ready: notices for the caller
- * @current: the one that the caller has
- * @epoll: all that can bring news
- * @alarm: a timer in @epoll, for work that no other descriptor would announce
- * @alarm_set: @alarm is running or has expired
- * @inotify: changes in /dev; used without netlink only
- * @overrun: netlink may have dropped events
- * @held: the first of @received waits for udev
- */
-struct rfid_monitor {
-	uint32_t number;
-	struct channel channel;
-	struct feeds feeds;
-	struct queue received;
-	struct queue ready;
-	struct rfid_notice current;
-	int epoll;
-	int alarm;
-	bool alarm_set;
-	int inotify;
-	bool overrun;
-	bool held;
-};
-
-static bool is_wanted(const struct rfid_monitor *monitor, uint32_t number)
-{
-	return monitor->number == RFID_ALL_READERS || monitor->number == number;
-}
-
-static int listen_to(struct rfid_monitor *monitor, int fd)
-{
-	struct epoll_event event = { .events = EPOLLIN };
-
-	return fd < 0 || epoll_ctl(monitor->epoll, EPOLL_CTL_ADD, fd, &event) ? -errno : 0;
-}
-
-static struct feed *find_feed(struct rfid_monitor *monitor, uint32_t number)
-{
-	struct feed *feed;
-
-	LIST_FOREACH(feed, &monitor->feeds, link)
-		if (feed->identity.event.reader == number && !feed->ended)
-			break;
-	return feed;
-}
-
-static struct feed *add_feed(struct rfid_monitor *monitor, const struct rfid_notice *identity)
-{
-	struct feed *feed = malloc(sizeof(*feed));
-
-	if (!feed)
-		return NULL;
-	*feed = (struct feed){
-		.out = &monitor->ready,
-		.identity = *identity,
-		.node = -1,
-		.since_ns = rfid_now_ns(),
-	};
-	LIST_INSERT_HEAD(&monitor->feeds, feed, link);
-	return feed;
-}
-
-static void drop_feeds(struct rfid_monitor *monitor, bool all)
-{
-	struct feed *feed, *next;
-
-	for (feed = LIST_FIRST(&monitor->feeds); feed; feed = next) {
-		next = LIST_NEXT(feed, link);
-		if (!all && !feed->ended)
-			continue;
-
-		/* A child of the caller may hold the node, which would keep it in the set. */
-		if (!all && !monitor->channel.sock && feed->node >= 0)
-			epoll_ctl(monitor->epoll, EPOLL_CTL_DEL, feed->node, NULL);
-		LIST_REMOVE(feed, link);
-		rfid_feed_close_node(feed);
-		free(feed);
-	}
-}
-
-/* Passes on all that the rings hold, and the state of each reader that has lost events. */
-static int catch_up(struct rfid_monitor *monitor)
-{
-	struct rfid_info info;
-	struct feed *feed;
-	int ret;
-
-	LIST_FOREACH(feed, &monitor->feeds, link) {
-		if (feed->node >= 0 && feed->identity.address != RFID_NO_ADDRESS &&
-		    !call_ioctl(feed->node, RFID_IOC_GET_INFO, &info))
-			rfid_feed_identify(feed, &info);
-		ret = rfid_feed_pull(feed, UINT64_MAX);
-		if (!ret && feed->stale && !feed->ended && feed->node >= 0)
-			ret = rfid_feed_restate(feed);
-		if (ret && ret != -ENOENT)
-			return ret;
-	}
-	return 0;
-}
-
-/* Without netlink */
-
-static int follow_node(struct rfid_monitor *monitor, uint32_t number, bool at_start)
-{
-	struct rfid_notice identity = { .event.reader = number };
-	struct feed *feed = add_feed(monitor, &identity);
-	struct rfid_info info;
-	int ret;
-
-	if (!feed)
-		return -ENOMEM;
-	if (at_start) {
-		ret = rfid_feed_restate(feed);
-	} else if (rfid_feed_open_node(feed) || call_ioctl(feed->node, RFID_IOC_GET_INFO, &info)) {
-		ret = -ENOENT;
-	} else {
-		rfid_feed_identify(feed, &info);
-		ret = 0;
-	}
-
-	/* A node that is closed to us is tried again at the next change in /dev. */
-	feed->ended = ret;
-	if (ret)
-		return ret == -ENOENT ? 0 : ret;
-	return listen_to(monitor, feed->node);
-}
-
-static int scan_nodes(struct rfid_monitor *monitor, bool at_start)
-{
-	uint32_t *numbers;
-	int count = rfid_scan_numbers(DEV_DIR, &numbers);
-	int ret = 0;
-
-	for (int i = 0; !ret && i < count; i++)
-		if (is_wanted(monitor, numbers[i]) && !find_feed(monitor, numbers[i]))
-			ret = follow_node(monitor, numbers[i], at_start);
-	free(numbers);
-	return ret ?: count;
-}
-
-static int start_on_nodes(struct rfid_monitor *monitor)
-{
-	int ret;
-
-	monitor->inotify = inotify_init1(IN_NONBLOCK | IN_CLOEXEC);
-	ret = listen_to(monitor, monitor->inotify);
-	if (ret)
-		return ret;
-	if (inotify_add_watch(monitor->inotify, DEV_DIR, IN_CREATE | IN_ATTRIB | IN_MOVED_TO) < 0)
-		return -errno;
-	ret = scan_nodes(monitor, true);
-	if (!ret && access(CLASS_DIR, F_OK))
-		return -ENOPKG;
-	return ret < 0 ? ret : 0;
-}
-
-static int step_on_nodes(struct rfid_monitor *monitor)
-{
-	char changes[sizeof(struct inotify_event) + NAME_MAX + 1];
-	bool changed = false;
-	int ret;
-
-	while (read(monitor->inotify, changes, sizeof(changes)) > 0)
-		changed = true;
-
-	/* A reader has to end before the scan can see a successor with its number. */
-	ret = catch_up(monitor);
-	if (!ret && changed)
-		ret = scan_nodes(monitor, false);
-	if (ret >= 0 && changed)
-		ret = catch_up(monitor);
-	return ret ?: -EAGAIN;
-}
-
-/* With netlink */
-
-/*
- * Brings a feed in line with the first event of its reader in a dump. Returns 1 if
- * the dump has to tell the state, because the node cannot.
- */
-static int align_feed(struct rfid_monitor *monitor, const struct rfid_notice *state, bool at_start)
-{
-	struct feed *feed = find_feed(monitor, state->event.reader);
-	int ret;
-
-	if (feed && feed->node < 0 && feed->seq > state->event.seq) {
-		ret = rfid_feed_end(feed);
-		if (ret)
-			return ret;
-		feed = NULL;
-	}
-	if (!feed) {
-		feed = add_feed(monitor, state);
-		if (!feed)
-			return -ENOMEM;
-		if (at_start) {
-			ret = rfid_feed_restate(feed);
-			if (ret != -ENOENT)
-				return ret;
-			feed->seq = state->event.seq;
-			return 1;
-		}
-	}
-	if (!rfid_feed_open_node(feed))
-		return 0;
-	return feed->stale || feed->seq < state->event.seq;
-}
-
-static bool is_listed(struct queue *states, uint32_t number)
-{
-	struct queued *entry;
-
-	STAILQ_FOREACH(entry, states, link)
-		if (entry->notice.event.reader == number)
-			return true;
-	return false;
-}
-
-static int synchronize(struct rfid_monitor *monitor, bool at_start)
-{
-	struct queue states = STAILQ_HEAD_INITIALIZER(states);
-	struct rfid_notice state;
-	bool from_dump = false;
-	struct feed *feed;
-	int ret = 0;
-
-	if (monitor->channel.family)
-		ret = rfid_channel_dump(&monitor->channel, &states);
-	ret = ret ?: catch_up(monitor);
-	LIST_FOREACH(feed, &monitor->feeds, link)
-		if (!ret && !is_listed(&states, feed->identity.event.reader))
-			ret = rfid_feed_end(feed);
-
-	while (ret >= 0 && rfid_queue_take(&states, &state)) {
-		if (!is_wanted(monitor, state.event.reader))
-			continue;
-		if (!is_tag_event(&state.event)) {
-			ret = align_feed(monitor, &state, at_start);
-			from_dump = ret > 0;
-		}
-		if (from_dump)
-			ret = rfid_feed_pass(find_feed(monitor, state.event.reader), &state.event);
-	}
-	rfid_queue_clear(&states);
-	return ret < 0 ? ret : catch_up(monitor);
-}
-
-/* The first tag can come before udev has let us open the node that has its UID. */
-static bool awaits_udev(const struct feed *feed)
-{
-	char path[NODE_PATH_SIZE];
-	struct stat status;
-
-	return rfid_now_ns() - feed->since_ns < UDEV_GRACE_NS &&
-	       !stat(rfid_node_path(feed->identity.event.reader, path), &status) &&
-	       !(status.st_mode & 0040);
-}
-
-/* Returns -EBUSY for an event that has to be offered again later. */
-static int dispatch(struct rfid_monitor *monitor, const struct rfid_notice *notice)
-{
-	const struct rfid_event *event = &notice->event;
-	struct feed *feed = find_feed(monitor, event->reader);
-	int ret;
-
-	if (event->type == RFID_EVENT_ADDED && is_wanted(monitor, event->reader)) {
-		if (feed && event->time_ns <= feed->since_ns)
-			return rfid_feed_merge(feed, event);
-		ret = feed ? rfid_feed_end(feed) : 0;
-		if (ret)
-			return ret;
-		feed = add_feed(monitor, notice);
-		if (!feed)
-			return -ENOMEM;
-		feed->since_ns = event->time_ns;
-	}
-	if (!feed)
-		return 0;
-	/* A reader can be given another address. */
-	if (event->seq > feed->seq)
-		feed->identity.address = notice->address;
-
-	/* udev may be done between the two looks, hence the last attempt. */
-	if (rfid_feed_open_node(feed) == -EACCES && is_tag_event(event) && !event->uid.len) {
-		if (awaits_udev(feed))
-			return -EBUSY;
-		rfid_feed_open_node(feed);
-	}
-	return rfid_feed_merge(feed, event);
-}
-
-static bool any_stale(struct rfid_monitor *monitor)
-{
-	struct feed *feed;
-
-	LIST_FOREACH(feed, &monitor->feeds, link)
-		if (feed->stale)
-			return true;
-	return false;
-}
-
-static int step_on_netlink(struct rfid_monitor *monitor)
-{
-	struct queued *first = STAILQ_FIRST(&monitor->received);
-	struct rfid_notice taken;
-	int ret;
-
-	if (first) {
-		ret = dispatch(monitor, &first->notice);
-		if (!ret)
-			rfid_queue_take(&monitor->received, &taken);
-		return ret;
-	}
-
-	ret = rfid_channel_receive(&monitor->channel, &monitor->received);
-	if (ret == -ENOBUFS) {
-		monitor->overrun = true;
-		return 0;
-	}
-
-	/* What the socket still holds is older than what was dropped, so it comes first. */
-	if (ret != -EAGAIN || !(monitor->overrun || any_stale(monitor)))
-		return ret;
-	if (monitor->overrun)
-		rfid_channel_join(&monitor->channel);
-	ret = synchronize(monitor, false);
-	monitor->overrun = ret;
-	return ret ?: -EAGAIN;
-}
-
-/* The handle */
+#define RETRY_NS	(200 * NS_PER_MS)
+#define DAY_S		(24 * 60 * 60)
 
 /* Makes the descriptor readable after @ns, or with 0 takes that back. */
 static void set_alarm(struct rfid_monitor *monitor, long ns)
@@ -382,6 +39,49 @@ static void hold(struct rfid_monitor *monitor, bool held)
 	set_alarm(monitor, held ? UDEV_POLL_NS : 0);
 }
 
+/*
+ * The kernel cancels such a timer at each resume. That wakes the caller, so that the
+ * suspend is noticed at once, and later events are known to be from after it.
+ */
+static void await_resume(struct rfid_monitor *monitor)
+{
+	struct itimerspec when = { .it_value.tv_sec = time(NULL) + DAY_S };
+
+	timerfd_settime(monitor->resume, TFD_TIMER_ABSTIME | TFD_TIMER_CANCEL_ON_SET, &when, NULL);
+}
+
+static void read_clocks(struct rfid_monitor *monitor)
+{
+	uint64_t before = rfid_now_ns();
+	uint64_t boottime = read_clock_ns(CLOCK_BOOTTIME);
+
+	rfid_scan_set_clocks(&monitor->scans, before, boottime, rfid_now_ns());
+}
+
+static int add_timer(struct rfid_monitor *monitor, clockid_t clock, int *timer)
+{
+	*timer = timerfd_create(clock, TFD_NONBLOCK | TFD_CLOEXEC);
+	return rfid_follow_listen(monitor, *timer);
+}
+
+static int start(struct rfid_monitor *monitor)
+{
+	int ret;
+
+	monitor->epoll = epoll_create1(EPOLL_CLOEXEC);
+	if (monitor->epoll < 0)
+		return -errno;
+	ret = add_timer(monitor, CLOCK_MONOTONIC, &monitor->alarm);
+	if (ret)
+		return ret;
+	ret = add_timer(monitor, CLOCK_REALTIME, &monitor->resume);
+	if (ret)
+		return ret;
+	await_resume(monitor);
+	read_clocks(monitor);
+	return rfid_follow_start(monitor);
+}
+
 int rfid_monitor_open(uint32_t number, struct rfid_monitor **handle)
 {
 	struct rfid_monitor *monitor = calloc(1, sizeof(*monitor));
@@ -394,16 +94,10 @@ int rfid_monitor_open(uint32_t number, struct rfid_monitor **handle)
 	LIST_INIT(&monitor->feeds);
 	STAILQ_INIT(&monitor->received);
 	STAILQ_INIT(&monitor->ready);
+	monitor->alarm = -1;
+	monitor->resume = -1;
 	monitor->inotify = -1;
-	monitor->alarm = timerfd_create(CLOCK_MONOTONIC, TFD_NONBLOCK | TFD_CLOEXEC);
-	monitor->epoll = epoll_create1(EPOLL_CLOEXEC);
-	ret = monitor->epoll < 0 ? -errno : listen_to(monitor, monitor->alarm);
-
-	if (!ret && rfid_channel_open(&monitor->channel))
-		ret = start_on_nodes(monitor);
-	else if (!ret)
-		ret = listen_to(monitor, nl_socket_get_fd(monitor->channel.sock)) ?:
-		      synchronize(monitor, true);
+	ret = start(monitor);
 	if (ret) {
 		rfid_monitor_close(monitor);
 		return ret;
@@ -413,16 +107,33 @@ int rfid_monitor_open(uint32_t number, struct rfid_monitor **handle)
 	return 0;
 }
 
+int rfid_monitor_open_name(const char *reader, struct rfid_monitor **monitor)
+{
+	const char *name = reader ? rfid_name_in(reader) : NULL;
+	uint32_t number = RFID_ALL_READERS;
+	int ret = 0;
+
+	*monitor = NULL;
+	if (name && (!*name || strlen(name) >= RFID_READER_NAME_SIZE))
+		return -ENOENT;
+	if (reader && !name)
+		ret = rfid_resolve_number(reader, &number);
+	if (!ret)
+		ret = rfid_monitor_open(number, monitor);
+	if (!ret && name)
+		strcpy((*monitor)->name, name);
+	return ret;
+}
+
 void rfid_monitor_close(struct rfid_monitor *monitor)
 {
 	if (!monitor)
 		return;
-	drop_feeds(monitor, true);
-	rfid_queue_clear(&monitor->received);
+	rfid_follow_stop(monitor);
 	rfid_queue_clear(&monitor->ready);
-	rfid_channel_close(&monitor->channel);
-	if (monitor->inotify >= 0)
-		close(monitor->inotify);
+	rfid_scan_clear(&monitor->scans);
+	if (monitor->resume >= 0)
+		close(monitor->resume);
 	if (monitor->alarm >= 0)
 		close(monitor->alarm);
 	if (monitor->epoll >= 0)
@@ -435,30 +146,79 @@ int rfid_monitor_fd(const struct rfid_monitor *monitor)
 	return monitor->epoll;
 }
 
-/* Works until there is a notice, or nothing to do for now. */
-static int advance(struct rfid_monitor *monitor)
+void rfid_monitor_set_repeat_delay(struct rfid_monitor *monitor, uint32_t delay_ms)
 {
-	int ret = 0;
-
-	while (!ret && STAILQ_EMPTY(&monitor->ready)) {
-		ret = monitor->channel.sock ? step_on_netlink(monitor) : step_on_nodes(monitor);
-		drop_feeds(monitor, false);
-	}
-	if (rfid_queue_take(&monitor->ready, &monitor->current))
-		return 0;
-	hold(monitor, ret == -EBUSY);
-	return ret == -EBUSY ? -EAGAIN : ret;
+	monitor->scans.repeat_delay_ns = delay_ms * NS_PER_MS;
 }
 
-int rfid_monitor_next(struct rfid_monitor *monitor, uint32_t wait_ms,
-		      const struct rfid_notice **notice)
+static const struct rfid_monitor *monitor_of(const struct rfid_notice *notice)
+{
+	return (const void *)((const char *)notice - offsetof(struct rfid_monitor, current));
+}
+
+const char *rfid_notice_name(const struct rfid_notice *notice)
+{
+	return monitor_of(notice)->current_name;
+}
+
+uint64_t rfid_notice_boottime(const struct rfid_notice *notice)
+{
+	return monitor_of(notice)->current_ns;
+}
+
+int rfid_notice_is_scan(const struct rfid_notice *notice)
+{
+	const struct rfid_monitor *monitor = monitor_of(notice);
+
+	return monitor->current_scan &&
+	       read_clock_ns(CLOCK_BOOTTIME) < monitor->current_ns + RFID_SCAN_AGE_MS * NS_PER_MS;
+}
+
+/* Makes the first notice that is ready the current one. Returns whether the caller wants it. */
+static bool take_notice(struct rfid_monitor *monitor, bool scans_only)
+{
+	struct rfid_notice *notice = &monitor->current;
+
+	strcpy(monitor->current_name, STAILQ_FIRST(&monitor->ready)->name);
+	rfid_queue_take(&monitor->ready, notice);
+	if (*monitor->name && strcasecmp(monitor->name, monitor->current_name))
+		return false;
+	read_clocks(monitor);
+	monitor->current_ns = rfid_scan_boottime(&monitor->scans, notice->event.time_ns);
+	monitor->current_scan = rfid_scan_judge(&monitor->scans, notice, monitor->current_name);
+	return !scans_only || rfid_notice_is_scan(notice);
+}
+
+/* Works until there is a notice, or nothing to do for now. */
+static int advance(struct rfid_monitor *monitor, bool scans_only)
+{
+	uint64_t expirations;
+	int ret = 0;
+
+	while (!ret || !STAILQ_EMPTY(&monitor->ready)) {
+		if (STAILQ_EMPTY(&monitor->ready))
+			ret = rfid_follow_step(monitor);
+		else if (take_notice(monitor, scans_only))
+			return 0;
+	}
+	if (read(monitor->resume, &expirations, sizeof(expirations)) > 0 || errno == ECANCELED) {
+		await_resume(monitor);
+		read_clocks(monitor);
+	}
+	hold(monitor, ret == -EBUSY);
+	if (ret == -EBUSY || ret == -EAGAIN)
+		return -EAGAIN;
+	set_alarm(monitor, RETRY_NS);
+	return ret;
+}
+
+static int wait_for_notice(struct rfid_monitor *monitor, uint32_t wait_ms, bool scans_only)
 {
 	uint64_t deadline = rfid_now_ns() + wait_ms * NS_PER_MS;
 
-	*notice = &monitor->current;
 	for (;;) {
 		struct pollfd news = { .fd = monitor->epoll, .events = POLLIN };
-		int ret = advance(monitor);
+		int ret = advance(monitor, scans_only);
 		struct timespec left;
 		uint64_t now;
 
@@ -473,4 +233,18 @@ int rfid_monitor_next(struct rfid_monitor *monitor, uint32_t wait_ms,
 		if (ppoll(&news, 1, wait_ms == RFID_WAIT_FOREVER ? NULL : &left, NULL) < 0)
 			return -errno;
 	}
+}
+
+int rfid_monitor_next(struct rfid_monitor *monitor, uint32_t wait_ms,
+		      const struct rfid_notice **notice)
+{
+	*notice = &monitor->current;
+	return wait_for_notice(monitor, wait_ms, false);
+}
+
+int rfid_monitor_next_scan(struct rfid_monitor *monitor, uint32_t wait_ms,
+			   const struct rfid_notice **notice)
+{
+	*notice = &monitor->current;
+	return wait_for_notice(monitor, wait_ms, true);
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-/* The names of UIDs, tag types, events and errors. */
+/* The names of UIDs, tag types, events, inputs and errors. */
 #include <stdio.h>
 #include <string.h>
 
@@ -13,6 +13,9 @@ static const char *const tag_types[] = {
 	[RFID_TAG_HITAG1]	= "hitag1",
 	[RFID_TAG_HITAG2]	= "hitag2",
 	[RFID_TAG_HITAGS]	= "hitags",
+	[RFID_TAG_ISO14443A]	= "iso14443a",
+	[RFID_TAG_ISO14443B]	= "iso14443b",
+	[RFID_TAG_OTHER]	= "other",
 };
 
 static const char *const events[] = {
@@ -23,6 +26,13 @@ static const char *const events[] = {
 	[RFID_EVENT_ARRIVED]	= "arrived",
 	[RFID_EVENT_LEFT]	= "left",
 	[RFID_EVENT_SEEN]	= "seen",
+	[RFID_EVENT_CHANGED]	= "changed",
+};
+
+static const char *const inputs[] = {
+	[RFID_CTRL_INPUT1]	= "input1",
+	[RFID_CTRL_INPUT2]	= "input2",
+	[RFID_CTRL_INPUT3]	= "input3",
 };
 
 static const struct {
@@ -71,6 +81,11 @@ const char *rfid_tag_type_name(uint32_t type)
 const char *rfid_event_name(uint32_t type)
 {
 	return type && type < ARRAY_SIZE(events) ? events[type] : "unknown";
+}
+
+const char *rfid_input_name(uint32_t id)
+{
+	return id < ARRAY_SIZE(inputs) && inputs[id] ? inputs[id] : "unknown";
 }
 
 const char *rfid_strerror(int error)

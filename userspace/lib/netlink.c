@@ -18,6 +18,8 @@ static const struct nla_policy reader_policy[RFID_A_READER_MAX + 1] = {
 	[RFID_A_READER_PORT]		= { .type = NLA_STRING },
 	[RFID_A_READER_ADDRESS]		= { .type = NLA_U32 },
 	[RFID_A_READER_STATE]		= { .type = NLA_U32 },
+	[RFID_A_READER_CONTROL]		= { .type = NLA_U32 },
+	[RFID_A_READER_VALUE]		= { .type = NLA_U64 },
 };
 
 static const struct nla_policy tag_policy[RFID_A_TAG_MAX + 1] = {
@@ -89,35 +91,50 @@ static int parse_message(struct nlmsghdr *header, struct queue *out)
 	if (!attrs[RFID_A_READER_EVENT])
 		return 0;
 	event->type = nla_get_u32(attrs[RFID_A_READER_EVENT]);
+	event->control = get_u32(attrs[RFID_A_READER_CONTROL], 0);
+	event->value = nla_get_u64(attrs[RFID_A_READER_VALUE]);
 	if (attrs[RFID_A_READER_TAG])
 		parse_tag(attrs[RFID_A_READER_TAG], event);
 	return rfid_queue_add(out, &notice);
 }
 
-static struct nl_sock *connect_socket(void)
+/* Returns -ENOPKG where netlink is forbidden, and the errno for a lack that may pass. */
+static int connect_socket(struct nl_sock **sock)
 {
-	struct nl_sock *sock = nl_socket_alloc();
+	int cause;
 
-	if (sock && genl_connect(sock)) {
-		nl_socket_free(sock);
-		return NULL;
-	}
-	return sock;
+	*sock = nl_socket_alloc();
+	if (!*sock)
+		return -ENOMEM;
+	errno = 0;
+	if (!genl_connect(*sock))
+		return 0;
+
+	/* libnl has no code of its own for these. */
+	cause = errno;
+	nl_socket_free(*sock);
+	*sock = NULL;
+	if (cause == EMFILE || cause == ENFILE || cause == ENOMEM)
+		return -cause;
+	return cause == ENOBUFS ? -ENOMEM : -ENOPKG;
 }
 
-/* Returns -ENOPKG where the family cannot be had. */
+/* Returns -ENOPKG where the family cannot be had. After another error the old one stays. */
 int rfid_channel_join(struct channel *channel)
 {
-	struct nl_sock *query = connect_socket();
-	int family, tags, presence;
+	int family, tags, presence, ret;
+	struct nl_sock *query;
 
-	channel->family = 0;
-	if (!query)
-		return -ENOPKG;
+	ret = connect_socket(&query);
+	if (ret)
+		return ret;
 	family = genl_ctrl_resolve(query, RFID_FAMILY_NAME);
 	tags = genl_ctrl_resolve_grp(query, RFID_FAMILY_NAME, RFID_MCGRP_TAGS);
 	presence = genl_ctrl_resolve_grp(query, RFID_FAMILY_NAME, RFID_MCGRP_PRESENCE);
 	nl_socket_free(query);
+	if (family == -NLE_NOMEM || tags == -NLE_NOMEM || presence == -NLE_NOMEM)
+		return -ENOMEM;
+	channel->family = 0;
 	if (family < 0 || tags < 0 || presence < 0)
 		return -ENOPKG;
 
@@ -130,18 +147,20 @@ int rfid_channel_join(struct channel *channel)
 
 int rfid_channel_open(struct channel *channel)
 {
-	int ret = -ENOPKG;
+	int ret;
 
-	channel->sock = connect_socket();
-	if (!channel->sock)
+	ret = connect_socket(&channel->sock);
+	if (ret)
 		return ret;
 
 	/*
 	 * libnl has shrunk the buffer to 32 KiB. The controller's group, whose number
 	 * is fixed, tells when the module has been loaded again.
 	 */
-	if (!nl_socket_set_buffer_size(channel->sock, 128 * 1024, 0) &&
-	    !nl_socket_add_membership(channel->sock, GENL_ID_CTRL))
+	if (nl_socket_set_buffer_size(channel->sock, 128 * 1024, 0) ||
+	    nl_socket_add_membership(channel->sock, GENL_ID_CTRL))
+		ret = -ENOPKG;
+	else
 		ret = rfid_channel_join(channel);
 	if (ret)
 		rfid_channel_close(channel);
@@ -203,11 +222,12 @@ int rfid_channel_dump(struct channel *channel, struct queue *states)
 	int ret;
 
 	do {
-		struct nl_sock *query = connect_socket();
+		struct nl_sock *query;
 
 		rfid_queue_clear(states);
-		if (!query)
-			return -ENOMEM;
+		ret = connect_socket(&query);
+		if (ret)
+			return ret;
 		nl_socket_modify_cb(query, NL_CB_VALID, NL_CB_CUSTOM, dumped, states);
 		ret = genl_send_simple(query, channel->family, RFID_CMD_READER_GET,
 				       RFID_FAMILY_VERSION, NLM_F_DUMP);
@@ -216,8 +236,8 @@ int rfid_channel_dump(struct channel *channel, struct queue *states)
 		nl_socket_free(query);
 	} while (ret == -NLE_DUMP_INTR);
 
-	/* The module has just been unloaded, so there are no readers. */
-	if (ret >= 0 || ret == -NLE_OBJ_NOTFOUND)
+	/* The module has been unloaded, or is being unloaded, so there are no readers. */
+	if (ret >= 0 || ret == -NLE_OBJ_NOTFOUND || ret == -NLE_PROTO_MISMATCH)
 		return 0;
 	return ret == -NLE_NOMEM ? -ENOMEM : -EPROTO;
 }

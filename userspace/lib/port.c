@@ -2,6 +2,7 @@
 /* The line discipline. */
 #include <stdio.h>
 #include <string.h>
+#include <termios.h>
 
 #include "internal.h"
 
@@ -20,24 +21,62 @@ static int ldisc_number(void)
 	return ret;
 }
 
+/*
+ * While the tty is a terminal, it echoes what the reader sends, and a byte 13 stops its
+ * output. A stopped or throttled port would stay so under the next line discipline.
+ */
+static void make_raw(int tty, struct termios termios)
+{
+	cfmakeraw(&termios);
+	termios.c_iflag &= ~IXOFF;
+	tcsetattr(tty, TCSANOW, &termios);
+
+	/* TCOON alone undoes only a TCOOFF. */
+	tcflush(tty, TCIOFLUSH);
+	tcflow(tty, TCOOFF);
+	tcflow(tty, TCOON);
+}
+
+static int start_search(int tty, struct rfid_port_config config)
+{
+	int ret = call_ioctl(tty, RFID_IOC_PORT_START, &config);
+
+	if (ret != -EINVAL || !(config.flags & RFID_PORT_CONFIGURE))
+		return ret;
+
+	/* A module that does not know the flag reports tags at once. */
+	config.flags &= ~RFID_PORT_CONFIGURE;
+	return call_ioctl(tty, RFID_IOC_PORT_START, &config);
+}
+
 int rfid_port_start(int tty, const struct rfid_port_config *config)
 {
-	struct rfid_port_config arg = config ? *config : (struct rfid_port_config){};
 	int ldisc = ldisc_number();
+	struct termios termios;
 	int previous, ret;
+	bool terminal;
 
 	if (ldisc < 0)
 		return ldisc;
-	ret = call_ioctl(tty, TIOCGETD, &previous) ?: call_ioctl(tty, TIOCSETD, &ldisc);
-	/* Setting a line discipline has EPERM for a missing capability, as all others do. */
+	ret = call_ioctl(tty, TIOCGETD, &previous);
 	if (ret)
-		return ret == -EPERM ? -EACCES : ret;
-	ret = call_ioctl(tty, RFID_IOC_PORT_START, &arg);
+		return ret;
+	terminal = previous == N_TTY && !tcgetattr(tty, &termios);
+	if (terminal)
+		make_raw(tty, termios);
+
+	ret = call_ioctl(tty, TIOCSETD, &ldisc);
+	if (!ret)
+		ret = start_search(tty, config ? *config : (struct rfid_port_config){});
+	if (!ret)
+		return 0;
 
 	/* Left in place, the line discipline would start a search of its own. */
-	if (ret)
-		call_ioctl(tty, TIOCSETD, &previous);
-	return ret;
+	call_ioctl(tty, TIOCSETD, &previous);
+	if (terminal)
+		tcsetattr(tty, TCSANOW, &termios);
+	/* Setting a line discipline has EPERM for a missing capability, as all others do. */
+	return ret == -EPERM ? -EACCES : ret;
 }
 
 int rfid_port_get_status(int tty, struct rfid_port_status *status)

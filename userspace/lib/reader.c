@@ -7,6 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "claim.h"
 #include "internal.h"
 
 /* /dev decides and not sysfs, since a container may have been given one reader of many. */
@@ -33,19 +34,11 @@ static int resolve(const char *name, char path[PATH_MAX])
 	return length < PATH_MAX ? 0 : -ENAMETOOLONG;
 }
 
-int rfid_open(const char *name, unsigned int flags, struct rfid_reader **reader)
+static int open_path(const char *path, unsigned int flags, struct rfid_reader **reader)
 {
 	int mode = flags & RFID_OPEN_WRITE ? O_RDWR : O_RDONLY;
 	struct rfid_info info;
-	char path[PATH_MAX];
 	int fd, ret;
-
-	*reader = NULL;
-	if (flags & ~RFID_OPEN_WRITE)
-		return -EINVAL;
-	ret = resolve(name, path);
-	if (ret)
-		return ret;
 
 	/* A tty that was named by mistake must not wait for a carrier. */
 	fd = open(path, mode | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
@@ -64,6 +57,70 @@ int rfid_open(const char *name, unsigned int flags, struct rfid_reader **reader)
 		close(fd);
 	else
 		(*reader)->fd = fd;
+	return ret;
+}
+
+/* The number may have passed to another reader meanwhile, so the open node is asked again. */
+static int open_named(const char *name, unsigned int flags, struct rfid_reader **reader)
+{
+	char path[NODE_PATH_SIZE], found[RFID_READER_NAME_SIZE];
+	struct rfid_info info;
+	uint32_t number;
+	uint64_t now;
+	int ret;
+
+	ret = rfid_find_named(name, &number);
+	if (ret)
+		return ret;
+	ret = open_path(rfid_node_path(number, path), flags, reader);
+	if (ret)
+		return ret;
+	now = rfid_now_ns();
+	if (!rfid_get_info(*reader, &info) && rfid_find_name(info.port, info.address, now, found) &&
+	    !strcasecmp(found, name))
+		return 0;
+	rfid_close(*reader);
+	*reader = NULL;
+	return -ENOENT;
+}
+
+int rfid_open(const char *name, unsigned int flags, struct rfid_reader **reader)
+{
+	const char *given_name = name ? rfid_name_in(name) : NULL;
+	char path[PATH_MAX];
+
+	*reader = NULL;
+	if (flags & ~RFID_OPEN_WRITE)
+		return -EINVAL;
+	if (given_name)
+		return open_named(given_name, flags, reader);
+	return resolve(name, path) ?: open_path(path, flags, reader);
+}
+
+/* Opens the node only if its path does not tell the number, since not everybody may. */
+int rfid_resolve_number(const char *name, uint32_t *number)
+{
+	const char *given_name = rfid_name_in(name);
+	char path[PATH_MAX], real[PATH_MAX];
+	struct rfid_reader *reader;
+	struct rfid_info info;
+	int ret, end = 0;
+
+	if (given_name)
+		return rfid_find_named(given_name, number);
+	ret = resolve(name, path);
+	if (ret)
+		return ret;
+	if (realpath(path, real) && sscanf(real, DEV_DIR "/rfid%u%n", number, &end) == 1 &&
+	    !real[end])
+		return 0;
+	ret = open_path(path, 0, &reader);
+	if (ret)
+		return ret;
+	ret = rfid_get_info(reader, &info);
+	if (!ret)
+		*number = info.number;
+	rfid_close(reader);
 	return ret;
 }
 
@@ -97,6 +154,14 @@ int rfid_restore_defaults(struct rfid_reader *reader)
 int rfid_save_settings(struct rfid_reader *reader)
 {
 	return call_ioctl(reader->fd, RFID_IOC_SAVE_SETTINGS, NULL);
+}
+
+int rfid_configured(struct rfid_reader *reader)
+{
+	int ret = call_ioctl(reader->fd, RFID_IOC_CONFIGURED, NULL);
+
+	/* A module without this call never waits for it. */
+	return ret == -ENOTTY ? 0 : ret;
 }
 
 int rfid_beep(struct rfid_reader *reader, uint32_t count, uint32_t duration_ms)

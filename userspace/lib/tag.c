@@ -34,6 +34,35 @@ int rfid_get_tag(struct rfid_reader *reader, struct rfid_call *call)
 	return tag_call(reader, RFID_IOC_GET_TAG, &arg, call);
 }
 
+/* A module without the list tracks one tag at most. */
+static int list_only_tag(struct rfid_reader *reader, struct rfid_tag_entry *tags, size_t room)
+{
+	struct rfid_call call = {};
+	int ret = rfid_get_tag(reader, &call);
+
+	if (ret)
+		return ret == -ENOMEDIUM ? 0 : ret;
+	if (room)
+		*tags = (struct rfid_tag_entry){ .uid = call.tag.uid, .type = call.tag.type };
+	return 1;
+}
+
+int rfid_list_tags(struct rfid_reader *reader, struct rfid_tag_entry *tags, size_t room,
+		   uint32_t *untracked)
+{
+	struct rfid_tag_list list = {
+		.entries = (uintptr_t)tags,
+		.max_entries = room < RFID_MAX_TAGS ? room : RFID_MAX_TAGS,
+	};
+	int ret = call_ioctl(reader->fd, RFID_IOC_LIST_TAGS, &list);
+
+	if (untracked)
+		*untracked = list.untracked;
+	if (ret == -ENOTTY)
+		return list_only_tag(reader, tags, room);
+	return ret ?: (int)list.num_tags;
+}
+
 int rfid_read(struct rfid_reader *reader, struct rfid_call *call, uint32_t offset, void *data,
 	      size_t length)
 {

@@ -83,12 +83,17 @@ static int next_notice(struct rfid_monitor *monitor, const struct rfid_notice **
 		{ .fd = rfid_monitor_fd(monitor), .events = POLLIN },
 		{ .fd = STDOUT_FILENO },
 	};
+	bool told = false;
 
 	while (!interrupted()) {
 		int ret = rfid_monitor_next(monitor, 0, notice);
+		bool passing = ret == -EMFILE || ret == -ENFILE || ret == -ENOMEM;
 
-		if (ret != -EAGAIN)
+		if (ret != -EAGAIN && !passing)
 			return ret;
+		if (passing && !told)
+			inform("cannot catch up yet: %s", strerror(-ret));
+		told |= passing;
 		if (poll(fds, ARRAY_SIZE(fds), -1) > 0 && fds[1].revents) {
 			raise(SIGPIPE);
 			return -EPIPE;
