@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "hexdump.h"
 #include "input.h"
 #include "text.h"
 
@@ -36,8 +37,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	check_utf8(text_for_terminal(data, size), true);
 	check_utf8(text_for_json(data, size), false);
 	check_utf8(text_from_utf16(data, size, size & 2, &len), false);
-	if (!text_decode(data, size, &text, &err))
+	if (!text_decode(data, size, &text, &err)) {
 		assert(!strchr(text, '\r'));
+		assert(hexdump_parse(text, bytes, sizeof(bytes), &err) <= (ssize_t)sizeof(bytes));
+	}
 	free(text);
 	return 0;
 }

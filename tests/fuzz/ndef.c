@@ -19,10 +19,10 @@ static void parse(const uint8_t *data, size_t len)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-	struct ndef_target target = {};
+	struct plan_target target = {};
 	uint8_t message[512], *memory;
 	struct ndef_layout layout;
-	struct ndef_plan plan;
+	struct plan plan;
 	struct errmsg err;
 	size_t len;
 
@@ -44,6 +44,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	memory = memcpy(malloc(target.size), target.memory, target.size);
 	assert(replay(&target, &plan, memory, message, len));
 	free(memory);
-	ndef_plan_free(&plan);
+	plan_free(&plan);
 	return 0;
 }

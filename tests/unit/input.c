@@ -14,6 +14,7 @@ TEST(hex_as_people_type_it)
 	static const char *const good[] = {
 		"DEAD0BEF", "dead0bef", " de ad\t0b ef\r\n", "DE:AD:0B:EF", "de-ad-0b-ef",
 		"0xDEAD0BEF", "0XDE, 0xAD, 0xB, 0xEF", "DEAD 0BEF",
+		"DE\u00a0AD\u202f0B\u2009EF\u00a0",
 	};
 	uint8_t out[4];
 	size_t i;
@@ -84,6 +85,9 @@ TEST(untrusted_text)
 	char *text = text_for_terminal(raw, sizeof(raw) - 1);
 
 	EXPECT_STREQ("a\u00fc\\x1B[2J\\n\\x00\\u009B\\u202E\\xC0\\x80\\xED\\xA0\\x80\\xE2", text);
+	free(text);
+	text = text_escape("\\n\n", 3);
+	EXPECT_STREQ("\\\\n\\n", text);
 	free(text);
 	text = text_for_json("\"\0\xff\u20ac\n", 7);
 	EXPECT_STREQ("\"\ufffd\ufffd\u20ac\n", text);

@@ -18,7 +18,7 @@ static inline bool holds(const uint8_t *memory, const struct ndef_layout *layout
  * the tag held the old, the new or an empty message after each, and the new one
  * at the end. A tag that had no valid message may stay so for a while.
  */
-static inline bool replay(const struct ndef_target *target, const struct ndef_plan *plan,
+static inline bool replay(const struct plan_target *target, const struct plan *plan,
 			  uint8_t *memory, const uint8_t *message, size_t len)
 {
 	struct ndef_layout old, now;

@@ -13,7 +13,7 @@
 static uint8_t memory[8192], message[1024], *built;
 static struct ndef_message parsed;
 static struct ndef_layout layout;
-static struct ndef_plan plan;
+static struct plan plan;
 static struct errmsg err;
 
 static int parse(const char *text)
@@ -22,20 +22,20 @@ static int parse(const char *text)
 	return ndef_parse(&parsed, message, input_hex(text, message, sizeof(message), NULL), &err);
 }
 
-static struct ndef_target tag_with(const char *text, size_t size)
+static struct plan_target tag_with(const char *text, size_t size)
 {
 	memset(memory, 0, sizeof(memory));
 	input_hex(text, memory, size, NULL);
-	return (struct ndef_target){ .memory = memory, .size = size, .block_size = 4 };
+	return (struct plan_target){ .memory = memory, .size = size, .block_size = 4 };
 }
 
 /* Plans @len bytes of the global message, checks every step, and updates the global memory. */
-static int put(struct __test_metadata *_metadata, const struct ndef_target *target, size_t len)
+static int put(struct __test_metadata *_metadata, const struct plan_target *target, size_t len)
 {
 	static uint8_t copy[sizeof(memory)];
 	int ret;
 
-	ndef_plan_free(&plan);
+	plan_free(&plan);
 	ret = ndef_plan_write(&plan, target, message, len, &err);
 	if (ret)
 		return ret;
@@ -68,6 +68,31 @@ TEST(chunks_ids_and_long_records)
 	EXPECT_STREQ("23", hex(parsed.records[0].id, parsed.records[0].id_len));
 	EXPECT_STREQ("mime", ndef_tnf_name(parsed.records[1].tnf));
 	EXPECT_STREQ("BEEF", hex(parsed.records[1].payload, parsed.records[1].payload_len));
+}
+
+TEST(posters_and_mime_text)
+{
+	ASSERT_EQ(0, parse("D1020653 70 D1010255 0478"));
+	EXPECT_STREQ("https://x", parsed.records[0].text);
+	ASSERT_EQ(0, parse("D1020F53 70 91010554 02646548 69 51010255 0478"));
+	EXPECT_STREQ("https://x", parsed.records[0].text);
+	EXPECT_STREQ("Hi", parsed.records[0].title);
+	EXPECT_STREQ("de", parsed.records[0].language);
+	ASSERT_EQ(0, parse("D1020253 70 D101"));
+	EXPECT_EQ(NDEF_OTHER, parsed.records[0].kind);
+	ASSERT_EQ(0, parse("D20A04 544558542F706C61696E FFFEFC00"));
+	EXPECT_STREQ("\u00fc", parsed.records[0].text);
+	ASSERT_EQ(0, parse("D30300 613A62"));
+	EXPECT_STREQ("a:b", parsed.records[0].text);
+}
+
+TEST(message_beyond_a_short_container)
+{
+	tag_with("E140FF05 03FF1000", 8192);
+	ASSERT_EQ(0, ndef_locate(memory, 8192, &layout, NULL));
+	EXPECT_EQ(4096U, layout.length);
+	tag_with("E140FF01 03FF1000", 8192);
+	EXPECT_EQ(-EBADMSG, ndef_locate(memory, 8192, &layout, NULL));
 }
 
 TEST(damaged_messages)
@@ -122,7 +147,7 @@ TEST(locating)
 
 TEST(formatting_a_blank_tag)
 {
-	struct ndef_target target = tag_with("", 112);
+	struct plan_target target = tag_with("", 112);
 
 	target.cc_flags = NDEF_CC_MULTI_READ;
 	ASSERT_EQ(0, put(_metadata, &target, 0));
@@ -140,7 +165,7 @@ TEST(formatting_a_blank_tag)
 
 TEST(refusals)
 {
-	struct ndef_target target = tag_with("E1430E01 0300FE", 112);
+	struct plan_target target = tag_with("E1430E01 0300FE", 112);
 	bool locked[28] = { [5] = true };
 
 	memset(message, 0xd1, sizeof(message));
@@ -169,7 +194,7 @@ TEST(refusals)
 
 TEST(formatting_never_revives_stray_data)
 {
-	struct ndef_target target = tag_with("E2400000 00000000 0303D00000", 112);
+	struct plan_target target = tag_with("E2400000 00000000 0303D00000", 112);
 
 	target.overwrite = true;
 	ASSERT_EQ(0, put(_metadata, &target, 0));
@@ -178,7 +203,7 @@ TEST(formatting_never_revives_stray_data)
 
 TEST(other_tlvs_stay)
 {
-	struct ndef_target target = tag_with("E1400E01 FD01AA 030B" ABCD "FD02BBCC FE", 112);
+	struct plan_target target = tag_with("E1400E01 FD01AA 030B" ABCD "FD02BBCC FE", 112);
 
 	ASSERT_EQ(0, put(_metadata, &target, input_hex("D00000", message, 3, NULL)));
 	EXPECT_STREQ("E1400E01FD01AA0303D000000000000000000000FD02BBCCFE", hex(memory, 25));
@@ -196,7 +221,7 @@ static size_t random_message(size_t room)
 }
 
 /* Each write is checked step by step, then cut off at random and made again. */
-static void write_with_interruptions(struct __test_metadata *_metadata, struct ndef_target *target,
+static void write_with_interruptions(struct __test_metadata *_metadata, struct plan_target *target,
 				     size_t room)
 {
 	static uint8_t before[sizeof(memory)];
@@ -215,7 +240,7 @@ static void write_with_interruptions(struct __test_metadata *_metadata, struct n
 TEST(pulled_away_at_any_moment)
 {
 	static const size_t block_sizes[] = { 1, 2, 4, 4, 4, 8, 32 };
-	struct ndef_target target;
+	struct plan_target target;
 	size_t round, lead, i;
 
 	srandom(1);

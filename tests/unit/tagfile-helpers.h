@@ -43,7 +43,8 @@ static inline bool same_tag(const struct tagfile *a, const struct tagfile *b)
 	size_t i;
 
 	if (a->type != b->type || a->uid_len != b->uid_len || memcmp(a->uid, b->uid, a->uid_len) ||
-	    a->block_size != b->block_size || a->n_areas != b->n_areas)
+	    a->block_size != b->block_size || a->n_areas != b->n_areas ||
+	    a->truncated != b->truncated)
 		return false;
 	for (i = 0; i < a->n_areas; i++)
 		if (!same_area(&a->areas[i], &b->areas[i], a->block_size))

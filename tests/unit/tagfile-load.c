@@ -277,7 +277,7 @@ TEST(every_spelling_gives_the_same_tag)
 	each_fixture(_metadata, check_spellings);
 }
 
-/* Two cuts leave a whole file: .eml after a block, and .nfc just before its memory. */
+/* Some cuts leave a whole file: .eml after a block, .nfc before its memory or its locks. */
 static void check_cuts(struct __test_metadata *_metadata, const char *path, const uint8_t *text,
 		       size_t len)
 {
@@ -290,6 +290,9 @@ static void check_cuts(struct __test_metadata *_metadata, const char *path, cons
 			whole = text[len] == '\n' || text[len - 1] == '\n';
 		else if (tag.format == TAGFILE_FORMAT_NFC && !other.n_areas)
 			whole = memmem(text + len - 5, 5, "true", 4);
+		else if (tag.format == TAGFILE_FORMAT_NFC && !memmem(text, len, "Status:", 7))
+			whole = !memcmp(tag.areas->data, other.areas->data, tag.areas->size) &&
+				other.areas[0].locks[0] == TAGFILE_LOCK_UNKNOWN;
 		else
 			whole = same_tag(&tag, &other);
 		ASSERT_TRUE(whole) TH_LOG("%s cut to %zu", path, len);
@@ -348,6 +351,14 @@ static const struct refusal {
 	{ "a.eml", "00112233\n\n0011223G\n", -EINVAL, "line 3: character 8: 'G'" },
 	{ "a.eml", "00112233\n001122\n", -EINVAL, "line 2: cut short" },
 	{ "a.bin", "00112233\n44556677\n", -EINVAL, "name the format" },
+	{ "a.bin", "0011223344556677889900\n", -EINVAL, "lines of hex" },
+	{ "a.bin", "00000000: dead beef  ....\n", -EINVAL, "address column" },
+	{ "a.bin", "UID\n[00] E1:40:0E:01\n", -EINVAL, "a report" },
+	{ "a.eml", "# a\n0000: DEAD\n0002: BEEF\n", -EINVAL, "address column" },
+	{ "a.eml", "00000000 DEADBEEF\n00000004 CAFEBABE\n", -EINVAL, "address column" },
+	{ "a.log", "\x1b[1mMemory content of the tag\x1b[0m\n", -EINVAL, "a report" },
+	{ "a.txt", "Gr\366\337e des Speichers: 112 Bytes\n", -EINVAL, "a report" },
+	{ "a.docx", "PK\3\4\1\1\1\1", -EINVAL, "a document" },
 	{ "a.txt", "Dear reader,\n", -EINVAL, "not JSON" },
 };
 

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "input.h"
+#include "text.h"
 
 #define BLANKS		" \t\r\n"
 #define HEX_SEPARATORS	BLANKS ":,-"
@@ -48,18 +49,30 @@ static int bad_hex(const char *text, const char *at, struct errmsg *err)
 	return errmsg_prefix(err, -EINVAL, "line %zu, character %td", line, at - start + 1);
 }
 
+static size_t separator_len(const char *p)
+{
+	return strspn(p, HEX_SEPARATORS) ?: text_space_len(p);
+}
+
+static const char *skip_separators(const char *p)
+{
+	while (separator_len(p))
+		p += separator_len(p);
+	return p;
+}
+
 ssize_t input_hex(const char *text, uint8_t *out, size_t max, struct errmsg *err)
 {
 	size_t count = 0, prefix, digits;
 	const char *p = text, *end;
 	int width;
 
-	while (*(p += strspn(p, HEX_SEPARATORS))) {
+	while (*(p = skip_separators(p))) {
 		prefix = hex_prefix_len(p);
 		digits = strspn(p + prefix, HEX_DIGITS);
 		end = p + prefix + digits;
 
-		if (*end && !strchr(HEX_SEPARATORS, *end)) {
+		if (*end && !separator_len(end)) {
 			for (width = 1; width < 4 && (end[width] & 0xc0) == 0x80;)
 				width++;
 			errmsg_set(err, -EINVAL, "'%.*s' is not a hex digit", width, end);

@@ -16,6 +16,8 @@
 #define CC_SHORT_LEN		4
 #define CC_LONG_LEN		8
 #define CC_SIZE_UNIT		8
+/* With the largest size of a short CC: the memory goes on beyond that. */
+#define CC_SIZE_OVERFLOW	0x04
 
 #define TLV_PADDING		0x00
 #define TLV_NDEF		0x03
@@ -62,11 +64,11 @@ struct map {
  * @plan: the writes so far
  */
 struct planner {
-	const struct ndef_target *target;
+	const struct plan_target *target;
 	size_t size;
 	uint8_t *now;
 	uint8_t *goal;
-	struct ndef_plan *plan;
+	struct plan *plan;
 };
 
 static size_t smaller(size_t a, size_t b)
@@ -86,6 +88,8 @@ static int read_cc(struct map *map, const uint8_t *memory, size_t size, struct e
 	memset(map, 0, sizeof(*map));
 	if (size >= CC_LONG_LEN && is_magic(memory[0]))
 		stated = CC_SIZE_UNIT * (memory[2] ?: memory[6] << 8 | memory[7]);
+	if (stated && memory[2] == UINT8_MAX && (memory[3] & CC_SIZE_OVERFLOW))
+		stated = size;
 	if (!stated || !(memory[1] >> CC_VERSION_SHIFT))
 		return errmsg_set(err, -ENODATA, "the tag is not formatted for NDEF");
 	if (memory[1] >> CC_VERSION_SHIFT > CC_VERSION)
@@ -207,15 +211,7 @@ static size_t block_of(const struct planner *p, size_t address)
 /* Plans a write of @data to the block at @offset, unless it holds that already. */
 static void put_block(struct planner *p, size_t offset, const uint8_t *data)
 {
-	size_t size = p->target->block_size;
-	struct ndef_write *write;
-
-	if (!memcmp(p->now + offset, data, size))
-		return;
-	write = &p->plan->writes[p->plan->count++];
-	write->offset = offset;
-	memcpy(write->data, data, size);
-	memcpy(p->now + offset, data, size);
+	plan_put_block(p->plan, p->now, offset, data, p->target->block_size);
 }
 
 /* Reaches the goal, with the block that holds address @key last. */
@@ -250,15 +246,16 @@ static size_t lay_out_format(struct planner *p)
 
 static int plan_format(struct planner *p, struct errmsg *err)
 {
-	uint8_t block[NDEF_MAX_BLOCK_SIZE];
-	size_t i, len;
+	uint8_t block[PLAN_MAX_BLOCK_SIZE];
+	size_t i, len, used;
 
 	if (p->size < CC_LONG_LEN)
 		return errmsg_set(err, -ENOSPC, "%zu bytes are too few for NDEF", p->size);
 
 	/* A tag on which formatting was interrupted still counts as blank. */
 	len = lay_out_format(p);
-	for (i = 0; i < p->size && !p->target->overwrite; i++)
+	used = plan_without_factory_mark(p->now, p->size);
+	for (i = 0; i < used && !p->target->overwrite; i++)
 		if (p->now[i] != 0x00 && p->now[i] != 0xff && (i >= len || p->now[i] != p->goal[i]))
 			return errmsg_set(err, -EEXIST,
 					  "the tag holds data that is not NDEF, from address %zu",
@@ -306,7 +303,7 @@ static void plan_message(struct planner *p, const struct map *map)
 	size_t key = map->message.type ? map->slot + 1 : map->slot;
 	uint8_t shut = map->message.type ? 0 : TLV_TERMINATOR;
 	size_t first = block_of(p, key), next = first + size;
-	uint8_t block[NDEF_MAX_BLOCK_SIZE];
+	uint8_t block[PLAN_MAX_BLOCK_SIZE];
 
 	if (p->now[key] != shut && memcmp(p->now + next, p->goal + next, p->size - next)) {
 		memcpy(block, p->now + first, size);
@@ -336,9 +333,7 @@ static int prepare(struct planner *p, struct map *map, struct errmsg *err)
 
 static int make_plan(struct planner *p, const uint8_t *data, size_t len, struct errmsg *err)
 {
-	const struct ndef_target *target = p->target;
 	struct map map;
-	size_t i, block;
 	int ret;
 
 	ret = prepare(p, &map, err);
@@ -354,16 +349,10 @@ static int make_plan(struct planner *p, const uint8_t *data, size_t len, struct 
 		lay_out_message(p, &map, data, len);
 		plan_message(p, &map);
 	}
-
-	for (i = 0; target->locked && i < p->plan->count; i++) {
-		block = p->plan->writes[i].offset / target->block_size;
-		if (target->locked[block])
-			return errmsg_set(err, -EROFS, "block %zu is locked", block);
-	}
-	return 0;
+	return plan_check_locks(p->plan, p->target, err);
 }
 
-int ndef_plan_write(struct ndef_plan *plan, const struct ndef_target *target,
+int ndef_plan_write(struct plan *plan, const struct plan_target *target,
 		    const uint8_t *data, size_t len, struct errmsg *err)
 {
 	/* Formatting, in blocks of one byte at worst, and shutting the old CC and message */
@@ -372,7 +361,7 @@ int ndef_plan_write(struct ndef_plan *plan, const struct ndef_target *target,
 	int ret;
 
 	memset(plan, 0, sizeof(*plan));
-	if (!target->block_size || target->block_size > NDEF_MAX_BLOCK_SIZE)
+	if (!target->block_size || target->block_size > PLAN_MAX_BLOCK_SIZE)
 		return errmsg_set(err, -EINVAL, "a Type 5 tag has no blocks of %zu bytes",
 				  target->block_size);
 	p.size = block_of(&p, target->size);
@@ -392,12 +381,6 @@ int ndef_plan_write(struct ndef_plan *plan, const struct ndef_target *target,
 	free(p.now);
 	free(p.goal);
 	if (ret)
-		ndef_plan_free(plan);
+		plan_free(plan);
 	return ret;
-}
-
-void ndef_plan_free(struct ndef_plan *plan)
-{
-	free(plan->writes);
-	memset(plan, 0, sizeof(*plan));
 }

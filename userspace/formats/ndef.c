@@ -16,8 +16,10 @@
 #define FLAG_ID		0x08
 #define TNF_MASK	0x07
 
-#define TYPE_TEXT	'T'
-#define TYPE_URI	'U'
+#define TYPE_TEXT	"T"
+#define TYPE_URI	"U"
+#define TYPE_POSTER	"Sp"
+#define MIME_TEXT	"text/"
 
 #define TEXT_UTF16		0x80
 #define TEXT_LANGUAGE_MASK	0x3f
@@ -107,11 +109,23 @@ static void set_text(struct ndef_record *record, const char *prefix, const uint8
 		memcpy(stpcpy(record->text, prefix), rest, len);
 }
 
+static bool has_utf16_mark(const uint8_t *p, size_t len, bool big_endian)
+{
+	return len >= 2 && p[big_endian] == 0xff && p[!big_endian] == 0xfe;
+}
+
+static void set_utf16(struct ndef_record *record, const uint8_t *p, size_t len)
+{
+	bool little_endian = has_utf16_mark(p, len, false);
+	size_t mark = little_endian || has_utf16_mark(p, len, true) ? 2 : 0;
+
+	record->text = text_from_utf16(p + mark, len - mark, !little_endian, &record->text_len);
+}
+
 static void decode_text(struct ndef_record *record)
 {
-	size_t language_len = record->payload[0] & TEXT_LANGUAGE_MASK, len, mark;
+	size_t language_len = record->payload[0] & TEXT_LANGUAGE_MASK, len;
 	const uint8_t *p = record->payload + 1;
-	bool little_endian;
 
 	if (language_len >= record->payload_len)
 		return;
@@ -120,28 +134,56 @@ static void decode_text(struct ndef_record *record)
 	p += language_len;
 	len = record->payload_len - 1 - language_len;
 
-	if (!(record->payload[0] & TEXT_UTF16)) {
+	if (record->payload[0] & TEXT_UTF16)
+		set_utf16(record, p, len);
+	else
 		set_text(record, "", p, len);
-		return;
-	}
-	little_endian = len >= 2 && p[0] == 0xff && p[1] == 0xfe;
-	mark = little_endian || (len >= 2 && p[0] == 0xfe && p[1] == 0xff) ? 2 : 0;
-	record->text = text_from_utf16(p + mark, len - mark, !little_endian, &record->text_len);
+}
+
+static void decode_uri(struct ndef_record *record)
+{
+	/* A reserved code stands for no prefix. */
+	uint8_t code = record->payload[0] < ARRAY_SIZE(uri_prefixes) ? record->payload[0] : 0;
+
+	record->kind = NDEF_URI;
+	set_text(record, uri_prefixes[code], record->payload + 1, record->payload_len - 1);
+}
+
+static void decode_mime_text(struct ndef_record *record)
+{
+	const uint8_t *p = record->payload;
+	size_t len = record->payload_len;
+
+	record->kind = NDEF_MIME_TEXT;
+	if (has_utf16_mark(p, len, false) || has_utf16_mark(p, len, true))
+		set_utf16(record, p, len);
+	else
+		set_text(record, "", p, len);
+}
+
+static bool is_well_known(const struct ndef_record *record, const char *type)
+{
+	return record->tnf == NDEF_TNF_WELL_KNOWN && record->payload_len &&
+	       record->type_len == strlen(type) && !memcmp(record->type, type, record->type_len);
+}
+
+static bool is_mime_text(const struct ndef_record *record)
+{
+	return record->tnf == NDEF_TNF_MIME &&
+	       !strncasecmp((const char *)record->type, MIME_TEXT, strlen(MIME_TEXT));
 }
 
 static int decode(struct ndef_record *record, struct errmsg *err)
 {
-	bool known = record->tnf == NDEF_TNF_WELL_KNOWN && record->type_len == 1 &&
-		     record->payload_len;
-	const uint8_t *p = record->payload;
-
-	if (known && record->type[0] == TYPE_TEXT) {
+	if (is_well_known(record, TYPE_TEXT)) {
 		decode_text(record);
-	} else if (known && record->type[0] == TYPE_URI) {
-		/* A reserved code stands for no prefix. */
+	} else if (is_well_known(record, TYPE_URI)) {
+		decode_uri(record);
+	} else if (is_mime_text(record)) {
+		decode_mime_text(record);
+	} else if (record->tnf == NDEF_TNF_ABSOLUTE_URI && record->type_len) {
 		record->kind = NDEF_URI;
-		set_text(record, uri_prefixes[p[0] < ARRAY_SIZE(uri_prefixes) ? p[0] : 0], p + 1,
-			 record->payload_len - 1);
+		set_text(record, "", record->type, record->type_len);
 	}
 	return record->kind != NDEF_OTHER && !record->text ? errmsg_errno(err, -ENOMEM) : 0;
 }
@@ -191,8 +233,7 @@ static struct ndef_record *new_record(struct ndef_message *message)
 	return memset(&records[message->count++], 0, sizeof(*records));
 }
 
-int ndef_parse(struct ndef_message *message, const uint8_t *data, size_t len,
-	       struct errmsg *err)
+static int split(struct ndef_message *message, const uint8_t *data, size_t len, struct errmsg *err)
 {
 	const uint8_t *next = data;
 	struct ndef_record *record;
@@ -215,6 +256,58 @@ int ndef_parse(struct ndef_message *message, const uint8_t *data, size_t len,
 	return 0;
 }
 
+static struct ndef_record *find_record(const struct ndef_message *message, enum ndef_kind kind)
+{
+	size_t i;
+
+	for (i = 0; i < message->count; i++)
+		if (message->records[i].kind == kind)
+			return &message->records[i];
+	return NULL;
+}
+
+/* A Smart Poster holds a message of its own: a URI, and perhaps titles. */
+static int decode_poster(struct ndef_record *record)
+{
+	struct ndef_record *uri, *title;
+	struct ndef_message inner;
+	int ret;
+
+	ret = split(&inner, record->payload, record->payload_len, NULL);
+	uri = find_record(&inner, NDEF_URI);
+	title = find_record(&inner, NDEF_TEXT);
+	if (uri) {
+		record->kind = NDEF_URI;
+		record->text = uri->text;
+		record->text_len = uri->text_len;
+		uri->text = NULL;
+	}
+	if (uri && title) {
+		record->title = title->text;
+		record->title_len = title->text_len;
+		title->text = NULL;
+		strcpy(record->language, title->language);
+	}
+	ndef_message_free(&inner);
+	return ret == -ENOMEM ? ret : 0;
+}
+
+int ndef_parse(struct ndef_message *message, const uint8_t *data, size_t len,
+	       struct errmsg *err)
+{
+	int ret = split(message, data, len, err);
+	size_t i;
+
+	for (i = 0; i < message->count; i++) {
+		if (is_well_known(&message->records[i], TYPE_POSTER) &&
+		    decode_poster(&message->records[i])) {
+			ndef_message_free(message);
+			return errmsg_errno(err, -ENOMEM);
+		}
+	}
+	return ret;
+}
+
 void ndef_message_free(struct ndef_message *message)
 {
 	size_t i;
@@ -222,6 +315,7 @@ void ndef_message_free(struct ndef_message *message)
 	for (i = 0; i < message->count; i++) {
 		free(message->records[i].payload);
 		free(message->records[i].text);
+		free(message->records[i].title);
 	}
 	free(message->records);
 	memset(message, 0, sizeof(*message));
@@ -238,7 +332,7 @@ static ssize_t build(uint8_t type, uint8_t lead, const char *language, const cha
 
 	if (!text_is_utf8(string, strlen(string)))
 		return errmsg_set(err, -EINVAL, "the %s is not UTF-8; convert it first",
-				  type == TYPE_TEXT ? "text" : "URI");
+				  type == *TYPE_TEXT ? "text" : "URI");
 	if (len > NDEF_MAX_MESSAGE)
 		return errmsg_set(err, -EMSGSIZE, "the message takes %zu bytes; the limit is %d",
 				  len, NDEF_MAX_MESSAGE);
@@ -268,7 +362,16 @@ ssize_t ndef_build_text(const char *text, const char *language, uint8_t **data,
 	if (!len || len > TEXT_LANGUAGE_MASK || strspn(language, ALPHANUMERIC "-") < len)
 		return errmsg_set(err, -EINVAL, "'%.70s' is not a language code like en or de-CH",
 				  language);
-	return build(TYPE_TEXT, len, language, text, data, err);
+	return build(*TYPE_TEXT, len, language, text, data, err);
+}
+
+/* Only the scheme may change its case: a user name, say, would no longer be the same. */
+static bool has_prefix(const char *uri, const char *prefix)
+{
+	size_t scheme = strcspn(prefix, ":");
+
+	return !strncasecmp(uri, prefix, scheme) &&
+	       !strncmp(uri + scheme, prefix + scheme, strlen(prefix) - scheme);
 }
 
 ssize_t ndef_build_uri(const char *uri, uint8_t **data, struct errmsg *err)
@@ -288,8 +391,8 @@ ssize_t ndef_build_uri(const char *uri, uint8_t **data, struct errmsg *err)
 	/* Phones match schemes in lower case only, which the prefix code supplies. */
 	for (i = 1; i < ARRAY_SIZE(uri_prefixes); i++) {
 		len = strlen(uri_prefixes[i]);
-		if (len > strlen(uri_prefixes[best]) && !strncasecmp(uri, uri_prefixes[i], len))
+		if (len > strlen(uri_prefixes[best]) && has_prefix(uri, uri_prefixes[i]))
 			best = i;
 	}
-	return build(TYPE_URI, best, "", uri + strlen(uri_prefixes[best]), data, err);
+	return build(*TYPE_URI, best, "", uri + strlen(uri_prefixes[best]), data, err);
 }

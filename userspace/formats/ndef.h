@@ -9,8 +9,8 @@
 #include <sys/types.h>
 
 #include "errmsg.h"
+#include "plan.h"
 
-#define NDEF_MAX_BLOCK_SIZE	32
 #define NDEF_MAX_MESSAGE	0xfffe
 
 /* Feature flags of the capability container */
@@ -32,6 +32,7 @@ enum ndef_kind {
 	NDEF_OTHER,
 	NDEF_TEXT,
 	NDEF_URI,
+	NDEF_MIME_TEXT,
 };
 
 /**
@@ -46,7 +47,9 @@ enum ndef_kind {
  * @payload_len: length of @payload
  * @text: the text in UTF-8 or the whole URI, terminated; NULL for NDEF_OTHER
  * @text_len: length of @text, which may contain NUL
- * @language: for NDEF_TEXT, such as "en"
+ * @title: the first title of a Smart Poster, which is an NDEF_URI; or NULL
+ * @title_len: length of @title
+ * @language: of an NDEF_TEXT or of @title, such as "en"
  *
  * All of it comes from the tag: print it through text.h.
  */
@@ -61,6 +64,8 @@ struct ndef_record {
 	size_t payload_len;
 	char *text;
 	size_t text_len;
+	char *title;
+	size_t title_len;
 	char language[64];
 };
 
@@ -150,48 +155,8 @@ int ndef_locate(const uint8_t *memory, size_t size, struct ndef_layout *layout,
 		struct errmsg *err);
 
 /**
- * struct ndef_target - the tag that a message is to be written to
- * @memory: its present content, from address 0
- * @size: length of @memory, as far as it is user memory
- * @block_size: bytes that the tag writes at once, at most NDEF_MAX_BLOCK_SIZE
- * @locked: for each block, whether it is locked; NULL if not known
- * @cc_flags: NDEF_CC_* for the capability container, if one has to be written
- * @overwrite: format the tag even though it holds other or damaged data
- */
-struct ndef_target {
-	const uint8_t *memory;
-	size_t size;
-	size_t block_size;
-	const bool *locked;
-	uint8_t cc_flags;
-	bool overwrite;
-};
-
-/**
- * struct ndef_write - one block write
- * @offset: byte address of the block
- * @data: its new content, of the target's block size
- */
-struct ndef_write {
-	size_t offset;
-	uint8_t data[NDEF_MAX_BLOCK_SIZE];
-};
-
-/**
- * struct ndef_plan - the writes that put a message on a tag
- * @writes: to be made in this order; a block may occur more than once
- * @count: their number; 0 if the tag holds the message already
- * @formats: the plan writes a new capability container
- */
-struct ndef_plan {
-	struct ndef_write *writes;
-	size_t count;
-	bool formats;
-};
-
-/**
  * ndef_plan_write() - work out how to put a message on a tag
- * @plan: receives the writes, for ndef_plan_free(); empty after a failure
+ * @plan: receives the writes, for plan_free(); empty after a failure
  * @target: the tag
  * @data: the message
  * @len: its length; 0 empties the tag
@@ -204,13 +169,7 @@ struct ndef_plan {
  * -ENOSPC, -EEXIST if it takes @target->overwrite, -EOPNOTSUPP, -EINVAL or
  * -ENOMEM.
  */
-int ndef_plan_write(struct ndef_plan *plan, const struct ndef_target *target,
+int ndef_plan_write(struct plan *plan, const struct plan_target *target,
 		    const uint8_t *data, size_t len, struct errmsg *err);
-
-/**
- * ndef_plan_free() - release a plan and leave it empty
- * @plan: the plan
- */
-void ndef_plan_free(struct ndef_plan *plan);
 
 #endif

@@ -128,6 +128,8 @@ static int read_locks(struct tagfile *tag, const struct fields *f, size_t blocks
 	uint8_t status[1 + ISO15693_MAX_BLOCKS];
 	size_t i;
 
+	if (!f->value[SECURITY_STATUS])
+		return 0;
 	if (get_hex(f, SECURITY_STATUS, status, v3 + blocks))
 		return -EINVAL;
 	if (v3) {

@@ -1,13 +1,21 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* Telling the format of a file from its content. */
+#include <ctype.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
+#include "hexdump.h"
 #include "input.h"
 #include "tagfile-internal.h"
 #include "text.h"
+
+#define HEX_CHARACTERS	"0123456789abcdefABCDEFxX:,- \t"
+#define NOT_A_TAG_FILE	"this text is not JSON, a Flipper file or lines of hex; " \
+			"a report, such as a phone app's, cannot be loaded"
+#define HEX_IN_BIN	"the name says raw memory, but the content is lines of hex; " \
+			"name the format \"eml\""
 
 enum shape {
 	SHAPE_BLANK,
@@ -30,7 +38,7 @@ static enum shape shape_of(const char *text)
 		return SHAPE_BLANK;
 	if (*text == '{')
 		return SHAPE_JSON;
-	if (strspn(text, "0123456789abcdefABCDEFxX:,- \t") >= len)
+	if (strspn(text, HEX_CHARACTERS) >= len)
 		return SHAPE_HEX;
 	return strcasestr(text, "Filetype") && memchr(text, ':', len) ? SHAPE_FIELDS : SHAPE_OTHER;
 }
@@ -84,8 +92,54 @@ static int read_text(struct tagfile *tag, char *text, enum tagfile_format expect
 		return flipper_read(tag, text, err);
 	if (expected == TAGFILE_FORMAT_EML)
 		return raw_read_eml(tag, text, named, err);
-	return errmsg_set(err, -EINVAL, "%s; if it is raw memory, name the format \"bin\"",
-			  "this text is not JSON, a Flipper file or lines of hex");
+	return hexdump_refuse(text, err) ?: errmsg_set(err, -EINVAL, NOT_A_TAG_FILE);
+}
+
+/* Whether @p starts with a block as reports spell it: "E1 40 0E 01" or "E1:40:0E:01" */
+static bool is_spelled_block(const char *p)
+{
+	int i;
+
+	for (i = 0; i < LF_WORD_SIZE; i++, p += 3) {
+		if (!isxdigit((uint8_t)p[0]) || !isxdigit((uint8_t)p[1]))
+			return false;
+		if (i < LF_WORD_SIZE - 1 && p[2] != ' ' && p[2] != ':')
+			return false;
+	}
+	return true;
+}
+
+/* Whether text describes a tag's memory, rather than being it */
+static bool is_report(const char *text)
+{
+	const char *p;
+
+	if (!strncasecmp(text, "<?xml", strlen("<?xml")))
+		return true;
+	if (!strchr(text, '\n'))
+		return false;
+	for (p = text; *p; p++)
+		if (is_spelled_block(p))
+			return true;
+	return hexdump_refuse(text, NULL);
+}
+
+/* Takes content that is not text as memory, unless its name and its look both speak against it. */
+static int read_unnamed_raw(struct tagfile *tag, const void *data, size_t len,
+			    enum tagfile_format expected, struct errmsg *err)
+{
+	static const char *const documents[] = { "%PDF", "PK\3\4", "\x89PNG", "\x1f\x8b\x08" };
+	size_t i;
+
+	if (expected == TAGFILE_FORMAT_BIN)
+		return raw_read_bin(tag, data, len, false, err);
+	for (i = 0; i < ARRAY_SIZE(documents); i++)
+		if (len > strlen(documents[i]) && !memcmp(data, documents[i], strlen(documents[i])))
+			return errmsg_set(err, -EINVAL,
+					  "this is a document or an archive, not a tag file");
+	if (text_looks_like_lines(data, len))
+		return errmsg_set(err, -EINVAL, NOT_A_TAG_FILE);
+	return raw_read_bin(tag, data, len, false, err);
 }
 
 /* A tag may well hold text, so a .bin file is memory unless it clearly is not. */
@@ -96,9 +150,12 @@ static int read_text_in_bin(struct tagfile *tag, char *text, const void *data, s
 
 	if (has_signature(text))
 		return read_text(tag, text, TAGFILE_FORMAT_AUTO, false, err);
+	if (has_lines && !text[strspn(text, HEX_CHARACTERS "\n")] && !hexdump_refuse(text, NULL))
+		return errmsg_set(err, -EINVAL, HEX_IN_BIN);
+	if (is_report(text))
+		return hexdump_refuse(text, err) ?: errmsg_set(err, -EINVAL, NOT_A_TAG_FILE);
 	if (has_lines && !raw_read_eml(tag, text, true, NULL))
-		return errmsg_set(err, -EINVAL, "%s; name the format, \"eml\" or \"bin\"",
-				  "the name says raw memory, but the content is lines of hex");
+		return errmsg_set(err, -EINVAL, HEX_IN_BIN);
 	tagfile_free(tag);
 	return raw_read_bin(tag, data, len, false, err);
 }
@@ -134,14 +191,14 @@ static int read_any(struct tagfile *tag, const void *data, size_t len,
 
 	ret = text_decode(data, len, &text, err);
 	if (ret == -EILSEQ && may_be_raw && !is_damaged_text(data, len))
-		return raw_read_bin(tag, data, len, false, err);
+		return read_unnamed_raw(tag, data, len, expected, err);
 	if (ret)
 		return ret == -EILSEQ ? -EINVAL : ret;
 
 	if (expected == TAGFILE_FORMAT_BIN)
 		ret = read_text_in_bin(tag, text, data, len, err);
-	else if (may_be_raw && shape_of(text) == SHAPE_OTHER && !text_is_utf8(data, len))
-		ret = raw_read_bin(tag, data, len, false, err);
+	else if (may_be_raw && shape_of(text) == SHAPE_OTHER && !text_is_utf8(text, strlen(text)))
+		ret = read_unnamed_raw(tag, data, len, expected, err);
 	else
 		ret = read_text(tag, text, expected, named, err);
 	free(text);

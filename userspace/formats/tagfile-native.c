@@ -141,13 +141,18 @@ static int read_area(struct tagfile *tag, json_object *object, struct errmsg *er
 
 static int read_memory(struct tagfile *tag, json_object *root, struct errmsg *err)
 {
-	json_object *areas;
+	json_object *areas, *truncated;
 	size_t i;
 	int ret;
 
 	if (has(root, "block_size") &&
 	    read_number(root, "block_size", 1, TAGFILE_MAX_BLOCK_SIZE, &tag->block_size, err))
 		return -EINVAL;
+	if (has(root, "truncated")) {
+		if (syntax_member(root, "truncated", json_type_boolean, &truncated, err))
+			return -EINVAL;
+		tag->truncated = json_object_get_boolean(truncated);
+	}
 	if (syntax_member(root, "memory", json_type_array, &areas, err))
 		return -EINVAL;
 
@@ -299,6 +304,8 @@ int native_write(const struct tagfile *tag, FILE *out, struct errmsg *err)
 		fprintf(out, "  \"ic_reference\": \"%02X\",\n", tag->ic_reference.value);
 	if (tag->block_size)
 		fprintf(out, "  \"block_size\": %u,\n", tag->block_size);
+	if (tag->truncated)
+		fputs("  \"truncated\": true,\n", out);
 
 	fputs("  \"memory\": [", out);
 	for (i = 0; i < tag->n_areas; i++) {

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "hexdump.h"
 #include "input.h"
 #include "tagfile-internal.h"
 
@@ -156,11 +157,14 @@ static int read_eml_line(struct tagfile *tag, const char *line, uint8_t *out, st
 
 int raw_read_eml(struct tagfile *tag, char *text, bool named, struct errmsg *err)
 {
-	uint8_t *data = malloc(strlen(text) / 2 + ISO15693_MAX_BLOCK_SIZE);
 	size_t number = 0, size = 0;
+	uint8_t *data;
 	char *line;
 	int ret = 0;
 
+	if (hexdump_refuse(text, err))
+		return -EINVAL;
+	data = malloc(strlen(text) / 2 + ISO15693_MAX_BLOCK_SIZE);
 	if (!data)
 		return errmsg_errno(err, -ENOMEM);
 

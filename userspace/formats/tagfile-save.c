@@ -106,6 +106,7 @@ static void list_changes(const struct tagfile *flat, enum tagfile_format id, str
 	       "an unknown AFI, DSFID or IC reference appears as 00");
 	notice(msg, flat->n_areas && memchr(flat->areas[0].unread, true, flat->areas[0].size),
 	       "the secret words appear as zeroes");
+	notice(msg, flat->truncated, "nothing says that the tag has more memory");
 	if (*msg->text)
 		errmsg_prefix(msg, 0, "in format \"%s\"", formats[id].name);
 }

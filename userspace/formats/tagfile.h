@@ -83,6 +83,7 @@ struct tagfile_byte {
  * @afi: ISO 15693 application family identifier
  * @dsfid: ISO 15693 data storage format identifier
  * @ic_reference: ISO 15693 IC reference; has no lock
+ * @truncated: the tag has more memory, which the reader could not reach
  * @format: the format that the image was loaded from
  */
 struct tagfile {
@@ -95,6 +96,7 @@ struct tagfile {
 	struct tagfile_byte afi;
 	struct tagfile_byte dsfid;
 	struct tagfile_byte ic_reference;
+	bool truncated;
 	enum tagfile_format format;
 };
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+#include <ctype.h>
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -61,7 +62,24 @@ static bool steers_terminal(uint32_t c)
 	       (c >= 0x2028 && c <= 0x202e) || (c >= 0x2066 && c <= 0x2069);
 }
 
-char *text_for_terminal(const void *data, size_t len)
+/* What a web page, a PDF or a word processor gives in place of a space */
+static bool is_wide_space(uint32_t c)
+{
+	return c == NO_BREAK_SPACE || (c >= 0x2000 && c <= 0x200b) || c == 0x202f || c == 0x3000;
+}
+
+size_t text_space_len(const char *text)
+{
+	uint32_t c;
+	size_t len;
+
+	if (!*text)
+		return 0;
+	len = utf8_get((const uint8_t *)text, strnlen(text, 4), &c);
+	return len && is_wide_space(c) ? len : 0;
+}
+
+static char *escape(const void *data, size_t len, bool backslashes)
 {
 	char *text = calloc(len + 1, strlen("\\xNN")), *out = text;
 	const uint8_t *p = data;
@@ -74,12 +92,24 @@ char *text_for_terminal(const void *data, size_t len)
 			out = stpcpy(out, c == '\n' ? "\\n" : c == '\r' ? "\\r" : "\\t");
 		else if (!n || c < ' ' || c == 0x7f)
 			out += sprintf(out, "\\x%02X", p[i]);
+		else if (c == '\\' && backslashes)
+			out = stpcpy(out, "\\\\");
 		else if (steers_terminal(c))
 			out += sprintf(out, "\\u%04X", c);
 		else
 			out = utf8_put(out, c);
 	}
 	return text;
+}
+
+char *text_for_terminal(const void *data, size_t len)
+{
+	return escape(data, len, false);
+}
+
+char *text_escape(const void *data, size_t len)
+{
+	return escape(data, len, true);
 }
 
 char *text_for_json(const void *data, size_t len)
@@ -149,6 +179,18 @@ static bool is_utf16(const uint8_t *p, size_t len, bool big_endian)
 	       utf16_unit(p + 2, big_endian) - 1 < 0x7f;
 }
 
+bool text_looks_like_lines(const void *data, size_t len)
+{
+	bool utf16 = is_utf16(data, len, true) || is_utf16(data, len, false);
+	const uint8_t *p = data;
+	size_t i, others = 0;
+
+	for (i = 0; i < len; i++)
+		if (p[i] || !utf16)
+			others += p[i] > '~' || (p[i] < ' ' && !isspace(p[i]));
+	return others <= len / 8 && (memchr(p, '\n', len) || memchr(p, '\r', len));
+}
+
 /* Works in place. Bytes of a legacy code page pass, as a comment may hold them. */
 static int tidy_lines(char *text, size_t len, struct errmsg *err)
 {
@@ -162,13 +204,13 @@ static int tidy_lines(char *text, size_t len, struct errmsg *err)
 	for (i = 0; i < len; i += n ?: 1) {
 		n = utf8_get(p + i, len - i, &c);
 		if (!n) {
-			*text++ = p[i];
+			*text++ = p[i] == NO_BREAK_SPACE ? ' ' : p[i];
 		} else if (c == '\r' || c == '\n') {
 			if (c == '\r' && i + 1 < len && p[i + 1] == '\n')
 				n++;
 			*text++ = '\n';
 			line++;
-		} else if (c == NO_BREAK_SPACE) {
+		} else if (is_wide_space(c)) {
 			*text++ = ' ';
 		} else if (c < ' ' && c != '\t') {
 			return errmsg_set(err, -EILSEQ, "line %zu: byte 0x%02X is not text",

@@ -18,11 +18,31 @@
  * @len: their number
  *
  * Printable UTF-8 stays. Control characters, bidirectional overrides and bytes
- * that are not UTF-8 become \n, \r, \t, \xNN or \uNNNN.
+ * that are not UTF-8 become \n, \r, \t, \xNN or \uNNNN. A second pass changes
+ * nothing, which suits messages that quote each other.
  *
  * Return: a string for the caller to free.
  */
 char *text_for_terminal(const void *data, size_t len);
+
+/**
+ * text_escape() - make bytes safe to print, so that they can be told from the result
+ * @data: the bytes
+ * @len: their number
+ *
+ * As text_for_terminal(), and a backslash is doubled. For the content of a tag.
+ *
+ * Return: a string for the caller to free.
+ */
+char *text_escape(const void *data, size_t len);
+
+/**
+ * text_space_len() - recognise a no-break space and its kin
+ * @text: UTF-8
+ *
+ * Return: the bytes in the first character if it is such a space, or 0.
+ */
+size_t text_space_len(const char *text);
 
 /**
  * text_for_json() - make bytes a valid UTF-8 string
@@ -57,6 +77,16 @@ bool text_is_utf8(const void *data, size_t len);
  * Return: a string for the caller to free.
  */
 char *text_from_utf16(const void *data, size_t len, bool big_endian, size_t *out_len);
+
+/**
+ * text_looks_like_lines() - tell a text file from a binary one
+ * @data: the content
+ * @len: its length in bytes
+ *
+ * Return: true for lines of mostly ASCII characters, even with a few bytes of
+ * a legacy code page or a terminal's escape sequences among them.
+ */
+bool text_looks_like_lines(const void *data, size_t len);
 
 /**
  * text_decode() - turn the content of a text file into plain lines

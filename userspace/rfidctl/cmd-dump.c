@@ -3,7 +3,7 @@
 #include <sys/param.h>
 #include <unistd.h>
 
-#include "rfidctl.h"
+#include "tags.h"
 
 /* Blocks that the tag keeps from us for want of a password stay unread. */
 static int read_content(struct cli *cli, const struct rfid_area *area,
@@ -96,6 +96,7 @@ static enum status save(struct cli *cli, struct tagfile image, enum tagfile_form
 		return fail(ret, "%s", message.text);
 	if (*message.text)
 		inform("%s", message.text);
+	warn_if_truncated(&cli->call.tag);
 	unread = count_unread(&image);
 	if (unread)
 		inform("%zu of %zu bytes are secret or need --password, and were not read", unread,
@@ -106,6 +107,8 @@ static enum status save(struct cli *cli, struct tagfile image, enum tagfile_form
 	result = tag_result(cli);
 	add_number(result, "size", tagfile_size(&image));
 	add_number(result, "unread", unread);
+	if (image.truncated)
+		add_bool(result, "truncated", true);
 	return finish(cli, result);
 }
 
@@ -120,8 +123,9 @@ enum status cmd_dump(struct cli *cli)
 		return usage("%s", err.text);
 	if (format == TAGFILE_FORMAT_BIN && !strcmp(cli->argv[0], "-") && isatty(STDOUT_FILENO))
 		return usage("raw bytes would garble the terminal; send them to a file or a pipe");
-	status = open_tag(cli, 0) ?: lay_out_image(&cli->call.tag, &image) ?:
-		 read_image(cli, &image) ?: save(cli, image, format);
+	status = open_tag(cli, 0) ?: need_memory_access(cli) ?:
+		 lay_out_image(&cli->call.tag, &image) ?: read_image(cli, &image) ?:
+		 save(cli, image, format);
 	tagfile_free(&image);
 	return status;
 }

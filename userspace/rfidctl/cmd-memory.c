@@ -3,7 +3,67 @@
 #include <sys/param.h>
 #include <unistd.h>
 
-#include "rfidctl.h"
+#include "hexdump.h"
+#include "input.h"
+#include "tags.h"
+
+/* The output of xxd for blocks of four bytes, in UTF-16, takes fewer bytes than this for each. */
+#define FILE_BYTES_PER_BYTE	32
+
+/* The words are judged together, as the shell has split a pasted line of a dump. */
+static enum status refuse_dump(char **words, int count)
+{
+	struct errmsg err;
+	char *joined, *text = NULL;
+	size_t len;
+	FILE *out = must(open_memstream(&joined, &len));
+	int ret;
+
+	for (int i = 0; i < count; i++)
+		fprintf(out, "%s%s", i ? " " : "", words[i]);
+	if (fclose(out))
+		must(NULL);
+	ret = text_decode(joined, len, &text, &err) ?: hexdump_refuse(text, &err);
+	free(joined);
+	free(text);
+	return ret ? usage("HEX: %s", err.text) : STATUS_DONE;
+}
+
+static enum status load_hex(const char *path, uint8_t *data, uint32_t *length)
+{
+	struct errmsg err;
+	uint8_t *content;
+	ssize_t count = input_file(path, RFID_MAX_TRANSFER * FILE_BYTES_PER_BYTE, &content, &err);
+	bool is_text;
+	char *text;
+
+	if (count < 0)
+		return fail(count, "%s", err.text);
+	/* --raw is bad advice for a dump or a report, which would then land on the tag as text. */
+	is_text = text_looks_like_lines(content, count);
+	count = text_decode(content, count, &text, &err) ?:
+		hexdump_parse(text, data, RFID_MAX_TRANSFER, &err);
+	free(content);
+	free(text);
+
+	if (!strcmp(path, "-"))
+		path = "standard input";
+	if (count < 0)
+		return fail(count, "%s: %s%s", path, err.text,
+			    is_text ? "" : "; if these are the bytes themselves, add --raw");
+	*length = count;
+	return count ? STATUS_DONE : fail(EINVAL, "%s holds no bytes", path);
+}
+
+/* The data that follows OFFSET. The caller frees @data, also on failure. */
+static enum status get_data(const struct cli *cli, uint8_t **data, uint32_t *length)
+{
+	if (cli->argc > 1 || !cli->opt[OPT_FILE] || cli->opt[OPT_RAW])
+		return refuse_dump(cli->argv + 1, cli->argc - 1) ?:
+		       parse_data(cli, 1, data, length);
+	*data = must(malloc(RFID_MAX_TRANSFER));
+	return load_hex(cli->opt[OPT_FILE], *data, length);
+}
 
 /* Leaves @length at 0 if no range is given. */
 static enum status parse_optional_range(const struct cli *cli, int first, uint32_t *offset,
@@ -36,9 +96,10 @@ static enum status open_range(struct cli *cli, unsigned int flags, uint32_t *off
 
 	if (*length)
 		return open_reader(cli, flags);
-	status = open_tag(cli, flags);
+	status = open_tag(cli, flags) ?: need_memory_access(cli);
 	if (status)
 		return status;
+	warn_if_truncated(tag);
 	*offset = tag->user_offset;
 	*length = tag->user_size;
 	if (!*length)
@@ -102,12 +163,12 @@ enum status cmd_read(struct cli *cli)
 
 enum status cmd_write(struct cli *cli)
 {
-	uint32_t offset, length;
+	uint32_t offset, length = 0;
 	uint8_t *data = NULL;
 	enum status status;
 
 	status = parse_number("OFFSET", cli->argv[0], 0, UINT32_MAX, &offset) ?:
-		 parse_data(cli, 1, &data, &length) ?: open_reader(cli, RFID_OPEN_WRITE) ?:
+		 get_data(cli, &data, &length) ?: open_reader(cli, RFID_OPEN_WRITE) ?:
 		 move(cli, RFID_SEGMENT_WRITE, offset, data, length) ?:
 		 show_done(cli, offset, length);
 	free(data);
@@ -173,6 +234,7 @@ static enum status parse_step(const struct cli *cli, int *next, struct batch *ba
 	} else if (*next <= cli->argc && !strcmp(words[0], "write")) {
 		op = RFID_SEGMENT_WRITE;
 		status = parse_number("OFFSET", words[1], 0, UINT32_MAX, &offset) ?:
+			 refuse_dump(words + 2, 1) ?:
 			 parse_hex("HEX", words[2], data, room, &length);
 	} else if (*next <= cli->argc && !strcmp(words[0], "fill")) {
 		op = RFID_SEGMENT_FILL;
@@ -245,12 +307,12 @@ enum status cmd_eeprom_read(struct cli *cli)
 enum status cmd_eeprom_write(struct cli *cli)
 {
 	struct rfid_eeprom outcome;
-	uint32_t offset, length;
+	uint32_t offset, length = 0;
 	uint8_t *data = NULL;
 	enum status status;
 
 	status = parse_number("OFFSET", cli->argv[0], 0, UINT32_MAX, &offset) ?:
-		 parse_data(cli, 1, &data, &length) ?: open_reader(cli, RFID_OPEN_WRITE);
+		 get_data(cli, &data, &length) ?: open_reader(cli, RFID_OPEN_WRITE);
 	if (!status) {
 		int ret = rfid_write_eeprom(cli->reader, &outcome, offset, data, length);
 

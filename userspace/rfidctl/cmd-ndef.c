@@ -43,23 +43,36 @@ static void describe_record(const struct ndef_record *record, struct json_object
 		add_text(object, "language", record->language);
 }
 
+static void print_escaped(const void *text, size_t len)
+{
+	char *safe = must(text_escape(text, len));
+
+	fputs(safe, stdout);
+	free(safe);
+}
+
 static void print_record(const struct ndef_record *record)
 {
 	if (record->kind == NDEF_URI) {
 		fputs("uri: ", stdout);
 	} else if (record->kind == NDEF_TEXT) {
 		fputs("text (", stdout);
-		print_safely(record->language, strlen(record->language));
+		print_escaped(record->language, strlen(record->language));
 		fputs("): ", stdout);
 	} else {
 		printf("%s ", ndef_tnf_name(record->tnf));
-		print_safely(record->type, record->type_len);
+		print_escaped(record->type, record->type_len);
 		fputs(": ", stdout);
 	}
 	if (record->kind == NDEF_OTHER)
 		print_hex(record->payload, record->payload_len, 0);
 	else
-		print_safely(record->text, record->text_len);
+		print_escaped(record->text, record->text_len);
+	if (record->title) {
+		fputs(" (", stdout);
+		print_escaped(record->title, record->title_len);
+		putchar(')');
+	}
 	putchar('\n');
 }
 
@@ -113,7 +126,7 @@ static uint8_t container_flags(const struct rfid_uid *uid)
 	return 0;
 }
 
-static enum status make_plan(struct cli *cli, struct ndef_plan *plan, struct ndef_target *target,
+static enum status make_plan(struct cli *cli, struct plan *plan, struct plan_target *target,
 			     const uint8_t *message, size_t length)
 {
 	uint8_t *states = must(malloc(target->size));
@@ -138,7 +151,7 @@ static enum status make_plan(struct cli *cli, struct ndef_plan *plan, struct nde
  * Neighbouring blocks share a call. The first and the last block of the plan, which
  * hide and reveal the message, go alone: each is on the tag before the next step starts.
  */
-static enum status follow_plan(struct cli *cli, const struct ndef_plan *plan, size_t block_size)
+static enum status follow_plan(struct cli *cli, const struct plan *plan, size_t block_size)
 {
 	uint8_t *data = must(calloc(plan->count + 1, block_size));
 	size_t count;
@@ -147,7 +160,7 @@ static enum status follow_plan(struct cli *cli, const struct ndef_plan *plan, si
 	for (size_t i = 0; i < plan->count; i++)
 		memcpy(data + i * block_size, plan->writes[i].data, block_size);
 	for (size_t first = 0; !ret && first < plan->count; first += count) {
-		const struct ndef_write *run = &plan->writes[first];
+		const struct plan_write *run = &plan->writes[first];
 
 		for (count = 1; first && first + count + 1 < plan->count; count++)
 			if (run[count].offset != run->offset + count * block_size)
@@ -164,7 +177,7 @@ enum status cmd_ndef_write(struct cli *cli)
 {
 	const char *text = cli->opt[OPT_TEXT], *uri = cli->opt[OPT_URI];
 	uint8_t *memory = NULL, *message;
-	struct ndef_plan plan = {};
+	struct plan plan = {};
 	enum status status;
 	struct errmsg err;
 	uint32_t size = 0;
@@ -179,7 +192,7 @@ enum status cmd_ndef_write(struct cli *cli)
 
 	status = read_memory(cli, RFID_OPEN_WRITE, &memory, &size);
 	if (!status) {
-		struct ndef_target target = {
+		struct plan_target target = {
 			.memory = memory,
 			.size = size,
 			.block_size = cli->call.tag.block_size,
@@ -190,7 +203,7 @@ enum status cmd_ndef_write(struct cli *cli)
 		status = make_plan(cli, &plan, &target, message, length) ?:
 			 follow_plan(cli, &plan, target.block_size);
 	}
-	ndef_plan_free(&plan);
+	plan_free(&plan);
 	free(memory);
 	free(message);
 	return status;

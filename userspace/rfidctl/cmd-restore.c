@@ -2,7 +2,7 @@
 /* restore. All that can be refused is refused before the first write. */
 #include <sys/param.h>
 
-#include "rfidctl.h"
+#include "tags.h"
 
 /* Memory without blocks is compared in pieces, as a call for each byte would take too long. */
 #define BLOCKLESS_UNIT	64
@@ -196,6 +196,8 @@ static enum status carry_out(struct restore *job)
 	if (status)
 		return status;
 
+	if (job->file.truncated)
+		inform("%s holds only the first 256 blocks of its tag", cli->argv[0]);
 	if (!cli->opt[OPT_JSON])
 		printf("%u bytes written, %u unchanged, %u locked\n", job->written, job->unchanged,
 		       job->locked);
@@ -225,8 +227,9 @@ enum status cmd_restore(struct cli *cli)
 	if (ret)
 		return fail(ret, "%s", err.text);
 
-	status = open_tag(cli, RFID_OPEN_WRITE) ?: lay_out_image(&cli->call.tag, &shape) ?:
-		 check_match(&job, &shape) ?: carry_out(&job);
+	status = open_tag(cli, RFID_OPEN_WRITE) ?: need_memory_access(cli) ?:
+		 lay_out_image(&cli->call.tag, &shape) ?: check_match(&job, &shape) ?:
+		 carry_out(&job);
 	for (size_t i = 0; i < job.count; i++)
 		free(job.targets[i].old);
 	tagfile_free(&shape);

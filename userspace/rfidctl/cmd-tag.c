@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* tag, and the commands that change a tag outside its memory. */
-#include "rfidctl.h"
+#include "tags.h"
 
 static const char *const area_flags[] = {
 	"read", "write", "user", "irreversible", "secret", "alias",
@@ -131,6 +131,10 @@ static void print_tag(const struct rfid_tag *tag, const struct locks *locks)
 		print_memory(tag);
 		print_locks(locks);
 	}
+	if (tag->flags & RFID_TAG_TRUNCATED)
+		print_field("note", TRUNCATED_NOTE);
+	if (tag->flags & RFID_TAG_NO_ACCESS)
+		print_field("note", NO_ACCESS_NOTE);
 	if (tag->flags & RFID_TAG_HAS_AFI)
 		print_field("afi", "%02X", tag->afi);
 	if (tag->flags & RFID_TAG_HAS_DSFID)
@@ -165,6 +169,10 @@ static struct json_object *describe_tag(const struct rfid_tag *tag, const struct
 		add_hex(object, "dsfid", &tag->dsfid, 1);
 	if (tag->flags & RFID_TAG_HAS_IC_REFERENCE)
 		add_hex(object, "ic_reference", &tag->ic_reference, 1);
+	if (tag->flags & RFID_TAG_TRUNCATED)
+		add_bool(object, "truncated", true);
+	if (tag->flags & RFID_TAG_NO_ACCESS)
+		add_bool(object, "no_access", true);
 	areas = add_array(object, "areas");
 	for (int i = 0; i < tag->num_areas; i++) {
 		struct json_object *area = append_object(areas);

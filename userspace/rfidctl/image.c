@@ -1,6 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The shape that the memory map of a tag has in a file. */
-#include "rfidctl.h"
+#include "tags.h"
+
+enum status need_memory_access(const struct cli *cli)
+{
+	if (!(cli->call.tag.flags & RFID_TAG_NO_ACCESS))
+		return STATUS_DONE;
+	return fail(EOPNOTSUPP, "rfid%u: " NO_ACCESS_NOTE "; 'rfidctl tag' shows its UID",
+		    cli->info.number);
+}
+
+void warn_if_truncated(const struct rfid_tag *tag)
+{
+	if (tag->flags & RFID_TAG_TRUNCATED)
+		inform(TRUNCATED_NOTE);
+}
 
 bool is_user_memory(const struct rfid_area *area)
 {
@@ -27,6 +41,7 @@ enum status lay_out_image(const struct rfid_tag *tag, struct tagfile *image)
 		.block_size = tag->type == RFID_TAG_RF300 ? 1 : tag->block_size,
 		.afi = { .known = tag->flags & RFID_TAG_HAS_AFI, .value = tag->afi },
 		.dsfid = { .known = tag->flags & RFID_TAG_HAS_DSFID, .value = tag->dsfid },
+		.truncated = tag->flags & RFID_TAG_TRUNCATED,
 		.ic_reference = {
 			.known = tag->flags & RFID_TAG_HAS_IC_REFERENCE,
 			.value = tag->ic_reference,
