@@ -143,6 +143,18 @@ class Easyident(test_easyident.Host):
         self.sim.ctl("play")
         self.assertEqual(self.sim.read(15), b"\x8c010010F6E27\r\n\xff")
 
+    def test_the_clock_stands_during_a_login(self):
+        self.sim = replay(self, write_capture(self, "easyident-lf", [
+            ("tx", b"login,0,#02c4\r"), ("rx", b"ack,0,0,#0236"), 1000.0,
+            ("tx", b"logout,0,#0345\r"), ("rx", b"ack,0,0,#0236"), ("rx", b"report")]),
+            "autoplay=off")
+        self.check("login,0")
+        self.sim.ctl("play")
+        self.sim.ctl("after 20 ms inject 00")
+        self.assertEqual(self.sim.read(1), b"\0")
+        self.check("logout,0")
+        self.assertEqual(self.line(), "report")
+
 
 class Rf300(test_rf300.Host):
     @staticmethod

@@ -106,13 +106,15 @@ TEST(a_bad_edit_names_its_line)
 		{ HEAD "0 tx [1] 0O\n", "line 3: in the bytes: " },
 		{ HEAD "2 tx [1] 00\n1 rx [1] 00\n", "line 4: the time is earlier" },
 		{ HEAD "0 tx [1] 00\n", "line 3: the file is cut short; add 'end 1'" },
-		{ HEAD "0 tx [1] 00\nend 2\n", "line 4: 'end' counts 2 chunks, but the file holds 1" },
+		{ HEAD "0 tx [1] 00\nend 2\n",
+		  "line 4: 'end' counts 2 chunks, but the file holds 1" },
 		{ HEAD "end 0\n0 tx [1] 00\n", "line 4: only comments may follow" },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(bad); i++) {
 		ASSERT_NE(0, parse(bad[i][0]));
-		EXPECT_EQ(0, strncmp(err.text, bad[i][1], strlen(bad[i][1]))) TH_LOG("%s", err.text);
+		EXPECT_EQ(0, strncmp(err.text, bad[i][1], strlen(bad[i][1])))
+			TH_LOG("%s", err.text);
 	}
 }
 

@@ -75,7 +75,8 @@ static int parse_version(struct parser *p, const char *word)
 				  MAGIC, CAPTURE_VERSION);
 	if (version > CAPTURE_VERSION)
 		return errmsg_set(p->err, -ENOTSUP,
-				  "a capture of version %" PRIu64 " needs a later release", version);
+				  "a capture of version %" PRIu64 " needs a later release",
+				  version);
 	p->begun = true;
 	return 0;
 }
@@ -85,7 +86,8 @@ static int parse_protocol(struct parser *p)
 	if (*p->capture->protocol)
 		return errmsg_set(p->err, -EINVAL, "the protocol is given twice");
 	if (!is_protocol_name(p->rest))
-		return errmsg_set(p->err, -EINVAL, "'%.40s' is not the name of a protocol", p->rest);
+		return errmsg_set(p->err, -EINVAL, "'%.40s' is not the name of a protocol",
+				  p->rest);
 	strcpy(p->capture->protocol, p->rest);
 	return 0;
 }
@@ -114,7 +116,8 @@ static int parse_end(struct parser *p)
 				  "'end' counts %" PRIu64 " chunks, but the file holds %zu",
 				  count, p->capture->n_chunks);
 	if (!*p->capture->protocol)
-		return errmsg_set(p->err, -EINVAL, "no line such as 'protocol megaset' came before");
+		return errmsg_set(p->err, -EINVAL,
+				  "no line such as 'protocol megaset' came before");
 	p->ended = true;
 	return 0;
 }
@@ -374,7 +377,8 @@ int capture_write(struct capture_writer *writer, const struct capture_chunk *chu
 	if (!chunk->len)
 		return 0;
 	if (chunk->len > CAPTURE_MAX_BYTES)
-		return errmsg_set(err, -EINVAL, "a chunk holds at most %d bytes", CAPTURE_MAX_BYTES);
+		return errmsg_set(err, -EINVAL, "a chunk holds at most %d bytes",
+				  CAPTURE_MAX_BYTES);
 	if (!writer->n_chunks)
 		writer->first_ns = chunk->time_ns;
 	/* Records from two CPUs can come slightly out of order. */

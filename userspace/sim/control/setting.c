@@ -148,8 +148,9 @@ void settings_print_readings(FILE *out)
 {
 	for (size_t i = 0; i < n_tables; i++)
 		for (const struct setting *s = tables[i]; s->name; s++)
-			if (s->readings)
-				fprintf(out, " %s=%s", s->name, s->readings);
+			if (s->readings || s->is_reading)
+				fprintf(out, " %s=%s", s->name,
+					s->readings ? s->readings : s->menu);
 }
 
 uint64_t setting_number(struct reader *reader, const struct setting *s)

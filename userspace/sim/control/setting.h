@@ -18,8 +18,9 @@ struct reader;
  * @min: smallest number
  * @max: largest number; 0 for all that fits
  * @read_only: "set" refuses it
- * @readings: if it stands for something that a manual leaves open, the values
- *	that a working reader may have, as a menu
+ * @is_reading: it stands for something that a manual leaves open, and a working
+ *	reader may have any value of @menu
+ * @readings: likewise, with the values that such a reader may have as a menu
  * @journal: each change goes into the journal of outputs; needs @menu
  * @parse: replaces the parsing of a number or menu
  * @print: replaces their printing
@@ -35,6 +36,7 @@ struct setting {
 	uint64_t min;
 	uint64_t max;
 	bool read_only;
+	bool is_reading;
 	const char *readings;
 	bool journal;
 	int (*parse)(void *value, char *text, struct errmsg *err);
@@ -47,7 +49,7 @@ struct setting {
 #define FROM_NULL(field)	.offset = (size_t)&(field), .size = sizeof(field)
 #define SWITCH			.menu = "off|on"
 #define READ_ONLY		.read_only = true
-#define READING(values)		.menu = values, .readings = values
+#define READING(values)		.menu = values, .is_reading = true
 #define JOURNAL			.journal = true
 #define MAX_MS			3600000
 #define MAX_US			10000000

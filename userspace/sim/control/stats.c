@@ -160,7 +160,7 @@ void stats_print_log(size_t count, FILE *out)
 int stats_print_since_mark(uint64_t skip, FILE *out, struct errmsg *err)
 {
 	if (stats.mark + skip + KEPT_COMMANDS < stats.commands)
-		return errmsg_set(err, -ERANGE, "only the last %d commands are kept", KEPT_COMMANDS);
+		return errmsg_set(err, -ERANGE, "only %d commands are kept", KEPT_COMMANDS);
 	print_commands(stats.mark + skip, STATS_LOG_SIZE, out);
 	return 0;
 }

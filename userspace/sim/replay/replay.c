@@ -30,6 +30,7 @@ static struct {
 	struct message *unasked;
 	struct message **unasked_end;
 	unsigned int n_unasked;
+	uint64_t paused_ns;
 	unsigned int addresses[MAX_READERS];
 	size_t n_addresses;
 	struct thread *threads;
@@ -45,6 +46,8 @@ static struct {
 static struct {
 	bool playing;
 	uint64_t started_at;
+	bool paused;
+	uint64_t paused_at;
 	const struct message *due;
 	unsigned int unasked_left;
 	uint64_t replayed;
@@ -100,8 +103,15 @@ void replay_add_unasked(const struct capture_chunk *chunk, const void *data, siz
 	if (!data)
 		return;
 	*script.unasked_end = message_new(chunk, data, len);
+	(*script.unasked_end)->time_ns -= script.paused_ns;
 	script.unasked_end = &(*script.unasked_end)->next;
 	script.n_unasked++;
+}
+
+/* The recorded host has just kept the reader from reporting for so long. */
+void replay_add_pause(uint64_t ns)
+{
+	script.paused_ns += ns;
 }
 
 void replay_add_address(unsigned int address)
@@ -134,9 +144,8 @@ static void add_to_thread(struct exchange *exchange)
 {
 	struct thread *thread = find_thread(exchange->key->data, exchange->key->len);
 
-	exchange->next = NULL;
 	if (thread) {
-		thread->last->next = exchange;
+		thread->last->next_alike = exchange;
 		thread->last = exchange;
 		return;
 	}
@@ -156,13 +165,12 @@ static void add_to_thread(struct exchange *exchange)
 
 static void make_threads(uint64_t end_ns)
 {
-	struct exchange *exchange = script.exchanges, *next;
+	struct exchange *exchange = script.exchanges;
 
 	/* Until the first answer the host was searching, perhaps at other rates. */
 	while (exchange && !exchange->answered)
 		exchange = exchange->next;
-	for (; exchange; exchange = next) {
-		next = exchange->next;
+	for (; exchange; exchange = exchange->next) {
 		if (!exchange->key)
 			continue;
 		if (exchange->answered || exchange->key->time_ns + LAST_MOMENT < end_ns)
@@ -191,7 +199,8 @@ size_t replay_load(const struct capture *capture, unsigned int *addresses)
 
 static void plan_unasked(void)
 {
-	if (state.due)
+	timer_stop(&state.timer);
+	if (state.due && !state.paused)
 		timer_at(&state.timer, state.started_at + state.due->time_ns);
 }
 
@@ -213,6 +222,7 @@ static void start_clock(uint64_t at)
 {
 	state.playing = true;
 	state.started_at = at;
+	state.paused_at = loop_now;
 	state.due = script.unasked;
 	state.unasked_left = script.n_unasked;
 	plan_unasked();
@@ -223,6 +233,19 @@ void replay_host_ready(void)
 {
 	if (config.autoplay && !state.playing)
 		start_clock(loop_now + config.delay * MSEC);
+}
+
+/* The present host makes its own pauses, in place of the recorded ones. */
+void replay_pause(bool paused)
+{
+	if (state.paused == paused)
+		return;
+	state.paused = paused;
+	if (paused)
+		state.paused_at = loop_now;
+	else
+		state.started_at += loop_now - state.paused_at;
+	plan_unasked();
 }
 
 /* A reader that is never asked has only the port to go by. */
@@ -252,8 +275,8 @@ const struct exchange *replay_answer(const void *key, size_t len)
 	}
 	state.replayed++;
 	exchange = thread->due;
-	if (exchange->next)
-		thread->due = exchange->next;
+	if (exchange->next_alike)
+		thread->due = exchange->next_alike;
 	return exchange;
 }
 

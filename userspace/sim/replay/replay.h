@@ -19,7 +19,8 @@ struct message {
 
 /**
  * struct exchange - a recorded request and what answered it
- * @next: the next one in the capture; once that is read, the next with the same key
+ * @next: the next one in the capture
+ * @next_alike: the next one with the same key
  * @key: the request, less what may differ between two runs; NULL if it is secret
  * @request_len: its bytes on the wire
  * @counter: for the family's use
@@ -29,6 +30,7 @@ struct message {
  */
 struct exchange {
 	struct exchange *next;
+	struct exchange *next_alike;
 	struct message *key;
 	size_t request_len;
 	unsigned int counter;
@@ -51,12 +53,14 @@ struct exchange *replay_add_request(const struct capture_chunk *chunk, const voi
 void replay_add_reply(struct exchange *exchange, const struct capture_chunk *chunk,
 		      const void *data, size_t len);
 void replay_add_unasked(const struct capture_chunk *chunk, const void *data, size_t len);
+void replay_add_pause(uint64_t ns);
 void replay_add_address(unsigned int address);
 
 size_t replay_load(const struct capture *capture, unsigned int *addresses);
 void replay_init(void);
 
 void replay_host_ready(void);
+void replay_pause(bool paused);
 const struct exchange *replay_answer(const void *key, size_t len);
 void replay_delay_reply(struct reader *reader, const struct exchange *exchange, size_t reply_len);
 

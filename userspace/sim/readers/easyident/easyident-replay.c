@@ -39,6 +39,21 @@ static void make_key(struct frame *key, const char *name, const void *args, size
 	frame_add(key, args, len);
 }
 
+/* An LF reader does not poll between "login" and "logout", which is no sign of a tag leaving. */
+static void note_login(const struct capture_chunk *chunk, const char *name)
+{
+	static uint64_t since;
+	static bool logged_in;
+
+	if (!logged_in && !strcmp(name, "login")) {
+		logged_in = true;
+		since = chunk->time_ns;
+	} else if (logged_in && !strcmp(name, "logout")) {
+		logged_in = false;
+		replay_add_pause(chunk->time_ns - since);
+	}
+}
+
 static struct exchange *take_request(const struct capture_chunk *chunk, bool *prints_text)
 {
 	struct exchange *exchange;
@@ -49,6 +64,7 @@ static struct exchange *take_request(const struct capture_chunk *chunk, bool *pr
 	*prints_text = false;
 	if (!chunk->data || !cut_up(chunk->data, chunk->len, &parts))
 		return replay_add_request(chunk, NULL, 0);
+	note_login(chunk, parts.name);
 	/* The comma before the sum makes no field. */
 	len = strlen(parts.fields);
 	make_key(&key, parts.name, parts.fields, len ? len - 1 : 0);

@@ -2,6 +2,7 @@
 /* The commands of the easyident LF reader, and those that concern the reader itself. */
 #include "lf.h"
 #include "line/line.h"
+#include "replay/replay.h"
 
 #define FIRMWARE	0x0327
 #define SIGNATURES_SINCE 0x0310
@@ -27,6 +28,7 @@ static int do_baudrate(struct easy_call *call)
 static void set_login(bool on)
 {
 	lf.login = on;
+	replay_pause(on);
 	if (!on)
 		lf_close_hitags();
 	lf_polling_wake(easy.reader);
@@ -234,6 +236,7 @@ static void boot(struct reader *reader)
 {
 	(void)reader;
 	lf.login = false;
+	replay_pause(false);
 	lf.sel = LF_4150;
 	lf.led = 0;
 	easy_boot();

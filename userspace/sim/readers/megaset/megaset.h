@@ -39,6 +39,14 @@ enum lock_view {
 	LOCKS_SHOWN,
 };
 
+enum fast_modes {
+	FAST_WORKS,
+	FAST_FAILS,
+	FAST_INVENTORY_ONLY,
+	FAST_NO_CODING,
+	FAST_NO_RATE,
+};
+
 struct megaset {
 	struct reader reader;
 	uint8_t led[3];
@@ -67,7 +75,7 @@ struct megaset {
 	enum { GER_OWN, GER_BLANK, GER_ZEROS } ger_address;
 	enum { ADDRESS_HONOURED, ADDRESS_IGNORED, ADDRESS_FAILS } address_flag;
 	enum { INFO_PADDED, INFO_SHORT, INFO_SHIFTED } sysinfo_reply;
-	enum { FAST_WORKS, FAST_FAILS, FAST_INVENTORY_ONLY, FAST_NO_CODING, FAST_NO_RATE } fast_modes;
+	enum fast_modes fast_modes;
 
 	/* It has taken the present request, and carries it out even if the wire is cut now. */
 	bool commanded;
