@@ -12,7 +12,8 @@ from typing import Any, Iterator
 
 from rig import BUILD, TOP
 
-HEADERS = [*sorted(TOP.glob("uapi/linux/*.h")), TOP / "userspace/lib/librfid.h"]
+HEADERS = [*sorted(TOP.glob("uapi/linux/*.h")), TOP / "userspace/lib/librfid.h",
+           TOP / "userspace/formats/librfid-formats.h"]
 LINUX = BUILD / "cache/linux"
 
 
@@ -24,7 +25,8 @@ def _source() -> str:
 def _compile(bits: int, program: str, directory: str, *options: str) -> None:
     """Freestanding, so that no 32-bit C library has to be installed."""
     subprocess.run(["gcc", f"-m{bits}", "-ffreestanding", "-Wall", "-Werror", f"-I{TOP}/uapi",
-                    "-idirafter", "/usr/include/x86_64-linux-gnu", *options,
+                    f"-I{TOP}/userspace/lib", "-idirafter", "/usr/include/x86_64-linux-gnu",
+                    *options,
                     *(f"-include{header}" for header in HEADERS), "-xc", "-c", "-", "-o", "pins.o"],
                    input=program, text=True, cwd=directory, check=True)
 

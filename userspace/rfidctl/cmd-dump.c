@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* dump. */
 #include <sys/param.h>
-#include <unistd.h>
 
 #include "tags.h"
 
@@ -117,12 +116,10 @@ enum status cmd_dump(struct cli *cli)
 	enum tagfile_format format;
 	struct tagfile image = {};
 	enum status status;
-	struct errmsg err;
 
-	if (tagfile_pick_format(cli->opt[OPT_FORMAT], cli->argv[0], &format, &err))
-		return usage("%s", err.text);
-	if (format == TAGFILE_FORMAT_BIN && !strcmp(cli->argv[0], "-") && isatty(STDOUT_FILENO))
-		return usage("raw bytes would garble the terminal; send them to a file or a pipe");
+	status = pick_output_format(cli, cli->argv[0], &format);
+	if (status)
+		return status;
 	status = open_tag(cli, 0) ?: need_memory_access(cli) ?:
 		 lay_out_image(&cli->call.tag, &image) ?: read_image(cli, &image) ?:
 		 save(cli, image, format);

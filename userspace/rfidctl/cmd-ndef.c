@@ -1,49 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* ndef read and ndef write. */
-#include "ndef.h"
-#include "rfidctl.h"
+#include "tags.h"
 
-/* The second byte of an ISO 15693 UID. */
-#define MAKER_NXP	0x04
-#define MAKER_TI	0x07
-#define NXP_ICODE_SLI	0x01
+static const char *const field_keys[] = {
+	[RFID_NDEF_TNF]		= "tnf",
+	[RFID_NDEF_TYPE]	= "type",
+	[RFID_NDEF_PAYLOAD]	= "payload",
+	[RFID_NDEF_ID]		= "id",
+	[RFID_NDEF_URI]		= "uri",
+	[RFID_NDEF_TEXT]	= "text",
+	[RFID_NDEF_LANGUAGE]	= "language",
+};
 
-/* The caller frees @memory, also on failure. */
-static enum status read_memory(struct cli *cli, unsigned int flags, uint8_t **memory,
-			       uint32_t *size)
-{
-	const struct rfid_tag *tag = &cli->call.tag;
-	enum status status = open_tag(cli, flags);
-	int ret;
-
-	if (status)
-		return status;
-	if (tag->type != RFID_TAG_ISO15693)
-		return fail(EMEDIUMTYPE, "NDEF needs an ISO 15693 tag, and this one is %s",
-			    rfid_tag_type_name(tag->type));
-	*size = tag->user_size;
-	*memory = must(malloc(*size + 1));
-	ret = *size ? transfer(cli, RFID_SEGMENT_READ, 0, *memory, *size) : -EOPNOTSUPP;
-	if (flags & RFID_OPEN_WRITE)
-		cli->call.done = 0;
-	return ret ? fail_call(cli, ret) : STATUS_DONE;
-}
-
-static void describe_record(const struct ndef_record *record, struct json_object *object)
-{
-	add_text(object, "tnf", ndef_tnf_name(record->tnf));
-	add_bytes_as_text(object, "type", record->type, record->type_len);
-	if (record->id_len)
-		add_bytes_as_text(object, "id", record->id, record->id_len);
-	add_hex(object, "payload", record->payload, record->payload_len);
-	if (record->kind != NDEF_OTHER)
-		add_bytes_as_text(object, record->kind == NDEF_URI ? "uri" : "text", record->text,
-				  record->text_len);
-	if (record->kind == NDEF_TEXT)
-		add_text(object, "language", record->language);
-}
-
-static void print_escaped(const void *text, size_t len)
+void print_escaped(const void *text, size_t len)
 {
 	char *safe = must(text_escape(text, len));
 
@@ -51,160 +20,141 @@ static void print_escaped(const void *text, size_t len)
 	free(safe);
 }
 
-static void print_record(const struct ndef_record *record)
+/* For a call of the library that leaves a @message if the fault is not the reader's. */
+enum status fail_content(struct cli *cli, int error, const char *message)
 {
-	if (record->kind == NDEF_URI) {
-		fputs("uri: ", stdout);
-	} else if (record->kind == NDEF_TEXT) {
-		fputs("text (", stdout);
-		print_escaped(record->language, strlen(record->language));
-		fputs("): ", stdout);
-	} else {
-		printf("%s ", ndef_tnf_name(record->tnf));
-		print_escaped(record->type, record->type_len);
-		fputs(": ", stdout);
+	if (!*message)
+		return need_memory_access(cli) ?: fail_call(cli, error);
+	return fail(error, "%s%s", message, error == -EEXIST ? "; --force overwrites it" : "");
+}
+
+void describe_ndef(const struct rfid_ndef *ndef, struct json_object *object)
+{
+	struct json_object *records;
+
+	add_number(object, "capacity", rfid_ndef_capacity(ndef));
+	add_bool(object, "read_only", rfid_ndef_is_read_only(ndef));
+	records = add_array(object, "records");
+	for (int i = 0; i < rfid_ndef_count(ndef); i++) {
+		struct json_object *record = append_object(records);
+
+		for (size_t field = RFID_NDEF_TNF; field < ARRAY_SIZE(field_keys); field++) {
+			const void *value;
+			int len = rfid_ndef_get(ndef, i, field, &value);
+
+			if (field == RFID_NDEF_PAYLOAD)
+				add_hex(record, field_keys[field], value, len);
+			else if (len >= 0)
+				add_bytes_as_text(record, field_keys[field], value, len);
+		}
 	}
-	if (record->kind == NDEF_OTHER)
-		print_hex(record->payload, record->payload_len, 0);
-	else
-		print_escaped(record->text, record->text_len);
-	if (record->title) {
-		fputs(" (", stdout);
-		print_escaped(record->title, record->title_len);
-		putchar(')');
+}
+
+/* Returns false, and prints nothing, if the record lacks @field. */
+static bool print_part(const struct rfid_ndef *ndef, int index, const char *before,
+		       enum rfid_ndef_field field, const char *after)
+{
+	const void *value;
+	int len = rfid_ndef_get(ndef, index, field, &value);
+
+	if (len < 0)
+		return false;
+	fputs(before, stdout);
+	print_escaped(value, len);
+	fputs(after, stdout);
+	return true;
+}
+
+static bool is_text_record(const struct rfid_ndef *ndef, int index)
+{
+	const void *value;
+
+	return rfid_ndef_get(ndef, index, RFID_NDEF_TEXT, &value) >= 0 &&
+	       rfid_ndef_get(ndef, index, RFID_NDEF_TYPE, &value) == 1;
+}
+
+void print_ndef_record(const struct rfid_ndef *ndef, int index)
+{
+	const void *payload;
+	int len = rfid_ndef_get(ndef, index, RFID_NDEF_PAYLOAD, &payload);
+
+	if (print_part(ndef, index, "uri: ", RFID_NDEF_URI, "")) {
+		print_part(ndef, index, " (", RFID_NDEF_TEXT, ")");
+	} else if (is_text_record(ndef, index)) {
+		fputs("text (", stdout);
+		print_part(ndef, index, "", RFID_NDEF_LANGUAGE, "");
+		print_part(ndef, index, "): ", RFID_NDEF_TEXT, "");
+	} else {
+		print_part(ndef, index, "", RFID_NDEF_TNF, " ");
+		print_part(ndef, index, "", RFID_NDEF_TYPE, ": ");
+		if (!print_part(ndef, index, "", RFID_NDEF_TEXT, ""))
+			print_hex(payload, len, 0);
 	}
 	putchar('\n');
 }
 
-static enum status show_message(const struct cli *cli, const uint8_t *memory, uint32_t size)
+static enum status fail_to_read(struct cli *cli, int error, const char *message)
 {
-	struct json_object *result, *records;
-	struct ndef_message message;
-	struct ndef_layout layout;
-	struct errmsg err;
-	int ret;
+	if (!*message || error == -EMEDIUMTYPE)
+		return fail_content(cli, error, message);
 
-	ret = ndef_locate(memory, size, &layout, &err) ?:
-	      ndef_parse(&message, memory + layout.offset, layout.length, &err);
-	if (ret)
-		return fail(ret,
-			    "%s; 'rfidctl read' shows the bytes, 'rfidctl ndef write' writes a message",
-			    err.text);
-
-	result = tag_result(cli);
-	add_number(result, "capacity", layout.capacity);
-	add_bool(result, "read_only", layout.read_only);
-	records = add_array(result, "records");
-	for (size_t i = 0; i < message.count; i++)
-		if (cli->opt[OPT_JSON])
-			describe_record(&message.records[i], append_object(records));
-		else
-			print_record(&message.records[i]);
-	if (!message.count && !cli->opt[OPT_JSON])
-		inform("the message is empty");
-	ndef_message_free(&message);
-	return finish(cli, result);
+	/* Scripts know these two by other names than the library's. */
+	if (error == -ENOMSG)
+		error = -ENODATA;
+	if (error == -EILSEQ)
+		error = -EBADMSG;
+	return fail(error,
+		    "%s; 'rfidctl read' shows the bytes, 'rfidctl ndef write' writes a message",
+		    message);
 }
 
 enum status cmd_ndef_read(struct cli *cli)
 {
-	uint8_t *memory = NULL;
-	enum status status;
-	uint32_t size = 0;
+	enum status status = open_tag(cli, 0);
+	char message[RFID_MESSAGE_SIZE];
+	struct json_object *result;
+	struct rfid_ndef *ndef;
+	int ret;
 
-	status = read_memory(cli, 0, &memory, &size) ?: show_message(cli, memory, size);
-	free(memory);
-	return status;
-}
-
-static uint8_t container_flags(const struct rfid_uid *uid)
-{
-	if (uid->bytes[1] == MAKER_TI)
-		return NDEF_CC_OPTION_FLAG;
-	if (uid->bytes[1] == MAKER_NXP && uid->bytes[2] == NXP_ICODE_SLI)
-		return NDEF_CC_MULTI_READ;
-	return 0;
-}
-
-static enum status make_plan(struct cli *cli, struct plan *plan, struct plan_target *target,
-			     const uint8_t *message, size_t length)
-{
-	uint8_t *states = must(malloc(target->size));
-	bool *locked = must(calloc(target->size, sizeof(*locked)));
-	struct errmsg err;
-	int ret = read_locks(cli, 0, states, target->size);
-	enum status status = ret ? fail_call(cli, ret) : STATUS_DONE;
-
-	for (size_t at = 0; at < target->size; at += target->block_size)
-		locked[at / target->block_size] = states[at] == RFID_LOCK_LOCKED;
-	target->locked = locked;
-	ret = status ? 0 : ndef_plan_write(plan, target, message, length, &err);
+	if (status)
+		return status;
+	ret = rfid_ndef_read(cli->reader, &cli->call, &ndef, message);
 	if (ret)
-		status = fail(ret, "%s%s", err.text,
-			      ret == -EEXIST ? "; --force overwrites it" : "");
-	free(locked);
-	free(states);
-	return status;
-}
+		return fail_to_read(cli, ret, message);
 
-/*
- * Neighbouring blocks share a call. The first and the last block of the plan, which
- * hide and reveal the message, go alone: each is on the tag before the next step starts.
- */
-static enum status follow_plan(struct cli *cli, const struct plan *plan, size_t block_size)
-{
-	uint8_t *data = must(calloc(plan->count + 1, block_size));
-	size_t count;
-	int ret = 0;
-
-	for (size_t i = 0; i < plan->count; i++)
-		memcpy(data + i * block_size, plan->writes[i].data, block_size);
-	for (size_t first = 0; !ret && first < plan->count; first += count) {
-		const struct plan_write *run = &plan->writes[first];
-
-		for (count = 1; first && first + count + 1 < plan->count; count++)
-			if (run[count].offset != run->offset + count * block_size)
-				break;
-		ret = transfer(cli, RFID_SEGMENT_WRITE, run->offset, data + first * block_size,
-			       count * block_size);
-		cli->call.done += first * block_size;
-	}
-	free(data);
-	return ret ? fail_call(cli, ret) : finish(cli, tag_result(cli));
+	result = tag_result(cli);
+	describe_ndef(ndef, result);
+	for (int i = 0; !cli->opt[OPT_JSON] && i < rfid_ndef_count(ndef); i++)
+		print_ndef_record(ndef, i);
+	if (!rfid_ndef_count(ndef) && !cli->opt[OPT_JSON])
+		inform("the message is empty");
+	rfid_ndef_free(ndef);
+	return finish(cli, result);
 }
 
 enum status cmd_ndef_write(struct cli *cli)
 {
 	const char *text = cli->opt[OPT_TEXT], *uri = cli->opt[OPT_URI];
-	uint8_t *memory = NULL, *message;
-	struct plan plan = {};
+	unsigned int flags = cli->opt[OPT_FORCE] ? RFID_WRITE_FORCE : 0;
+	char message[RFID_MESSAGE_SIZE];
 	enum status status;
-	struct errmsg err;
-	uint32_t size = 0;
-	ssize_t length;
+	int length, ret;
+	void *data;
 
-	if (!text && !uri)
+	if (text)
+		length = rfid_ndef_encode_text(text, cli->opt[OPT_LANGUAGE], &data, message);
+	else if (uri)
+		length = rfid_ndef_encode_uri(uri, &data, message);
+	else
 		return usage("give --text or --uri");
-	length = text ? ndef_build_text(text, cli->opt[OPT_LANGUAGE], &message, &err) :
-			ndef_build_uri(uri, &message, &err);
 	if (length < 0)
-		return usage("%s", err.text);
+		return usage("%s", message);
 
-	status = read_memory(cli, RFID_OPEN_WRITE, &memory, &size);
+	status = open_tag(cli, RFID_OPEN_WRITE);
 	if (!status) {
-		struct plan_target target = {
-			.memory = memory,
-			.size = size,
-			.block_size = cli->call.tag.block_size,
-			.cc_flags = container_flags(&cli->call.uid),
-			.overwrite = cli->opt[OPT_FORCE],
-		};
-
-		status = make_plan(cli, &plan, &target, message, length) ?:
-			 follow_plan(cli, &plan, target.block_size);
+		ret = rfid_ndef_write(cli->reader, &cli->call, data, length, flags, message);
+		status = ret ? fail_content(cli, ret, message) : finish(cli, tag_result(cli));
 	}
-	plan_free(&plan);
-	free(memory);
-	free(message);
+	free(data);
 	return status;
 }

@@ -30,37 +30,46 @@ void add_badge(struct json_object *object, uint32_t type, const struct rfid_uid 
 	json_object_object_add(object, "badge", numbers);
 }
 
-/**
- * struct locks - which bytes of a tag are locked
- * @ranges: those that are, as JSON
- * @open: those that are not, likewise
- * @unknown: the state of some byte of user memory is not known
- */
-struct locks {
-	struct json_object *ranges;
-	struct json_object *open;
-	bool unknown;
-};
-
-static int find_locks(struct cli *cli, const struct rfid_area *area, struct locks *locks)
+void view_init(struct tag_view *view, const struct rfid_tag *tag)
 {
-	uint8_t *states = must(malloc(area->size + 1));
-	int ret = read_locks(cli, area->offset, states, area->size);
+	*view = (struct tag_view){
+		.tag = *tag,
+		.locked = must(json_object_new_array()),
+		.open = must(json_object_new_array()),
+	};
+}
 
+void view_free(struct tag_view *view)
+{
+	json_object_put(view->locked);
+	json_object_put(view->open);
+}
+
+/* @states has the &enum rfid_lock_state of each byte of @area. */
+void view_add_locks(struct tag_view *view, const struct rfid_area *area, const uint8_t *states)
+{
 	for (uint32_t start = 0, end = 0; start < area->size; start = end) {
 		struct json_object *range;
 
 		while (end < area->size && states[end] == states[start])
 			end++;
 		if (area->flags & RFID_AREA_USER)
-			locks->unknown |= states[start] == RFID_LOCK_UNKNOWN;
+			view->unknown |= states[start] == RFID_LOCK_UNKNOWN;
 		if (states[start] != RFID_LOCK_LOCKED && states[start] != RFID_LOCK_OPEN)
 			continue;
-		range = states[start] == RFID_LOCK_LOCKED ? locks->ranges : locks->open;
+		range = states[start] == RFID_LOCK_LOCKED ? view->locked : view->open;
 		range = append_object(range);
 		add_number(range, "offset", area->offset + start);
 		add_number(range, "size", end - start);
 	}
+}
+
+static int find_locks(struct cli *cli, const struct rfid_area *area, struct tag_view *view)
+{
+	uint8_t *states = must(malloc(area->size + 1));
+	int ret = read_locks(cli, area->offset, states, area->size);
+
+	view_add_locks(view, area, states);
 	free(states);
 	return ret;
 }
@@ -71,28 +80,30 @@ static void print_range(uint32_t offset, uint32_t size)
 	printf(offset >= 0xff00 ? "0x%X-0x%X" : "%u-%u", offset, offset + size - 1);
 }
 
-static void print_locks(const struct locks *locks)
+static void print_locks(const struct tag_view *view)
 {
-	size_t count = json_object_array_length(locks->ranges);
+	size_t count = json_object_array_length(view->locked);
 
 	print_field("locked", NULL);
 	for (size_t i = 0; i < count; i++) {
-		struct json_object *range = json_object_array_get_idx(locks->ranges, i);
+		struct json_object *range = json_object_array_get_idx(view->locked, i);
 
 		fputs(i ? ", " : "bytes ", stdout);
 		print_range(json_object_get_int(json_object_object_get(range, "offset")),
 			    json_object_get_int(json_object_object_get(range, "size")));
 	}
 	if (count)
-		puts(locks->unknown ? "; unknown for others" : "");
+		puts(view->unknown ? "; unknown for others" : "");
 	else
-		puts(json_object_array_length(locks->open) && !locks->unknown ? "none" : "unknown");
+		puts(json_object_array_length(view->open) && !view->unknown ? "none" : "unknown");
 }
 
-static const char *area_purpose(uint32_t flags)
+static const char *area_purpose(uint32_t flags, bool in_file)
 {
 	if (flags & RFID_AREA_USER)
 		return "user memory";
+	if (in_file)
+		return "not user memory";
 	if (!(flags & RFID_AREA_WRITE))
 		return flags & RFID_AREA_READ ? "read-only" : "not accessible";
 	if (flags & RFID_AREA_SECRET)
@@ -100,7 +111,7 @@ static const char *area_purpose(uint32_t flags)
 	return flags & RFID_AREA_IRREVERSIBLE ? "a write is irreversible" : "not user memory";
 }
 
-static void print_memory(const struct rfid_tag *tag)
+static void print_memory(const struct rfid_tag *tag, bool in_file)
 {
 	if (tag->block_size > 1 && tag->size)
 		print_field("size", "%u bytes, %u blocks of %u", tag->size,
@@ -111,25 +122,28 @@ static void print_memory(const struct rfid_tag *tag)
 		print_field(i ? "" : "memory", NULL);
 		fputs("bytes ", stdout);
 		print_range(tag->areas[i].offset, tag->areas[i].size);
-		printf(": %s\n", area_purpose(tag->areas[i].flags));
+		printf(": %s\n", area_purpose(tag->areas[i].flags, in_file));
 	}
 }
 
-static void print_tag(const struct rfid_tag *tag, const struct locks *locks)
+void print_tag(const struct tag_view *view)
 {
+	const struct rfid_tag *tag = &view->tag;
 	struct chip_info chip = identify_chip(tag);
 	char uid[RFID_UID_TEXT_SIZE];
 	struct chip_badge badge;
 
-	print_field("type", "%s", rfid_tag_type_name(tag->type));
-	print_field("uid", "%s", rfid_uid_text(&tag->uid, uid));
+	if (tag->type != RFID_TAG_NONE)
+		print_field("type", "%s", rfid_tag_type_name(tag->type));
+	if (tag->uid.len)
+		print_field("uid", "%s", rfid_uid_text(&tag->uid, uid));
 	if (chip.name)
 		print_field("chip", "%s", chip.name);
 	if (chip.maker)
 		print_field("maker", "%s", chip.maker);
 	if (tag->num_areas) {
-		print_memory(tag);
-		print_locks(locks);
+		print_memory(tag, view->in_file);
+		print_locks(view);
 	}
 	if (tag->flags & RFID_TAG_TRUNCATED)
 		print_field("note", TRUNCATED_NOTE);
@@ -150,13 +164,16 @@ static void print_tag(const struct rfid_tag *tag, const struct locks *locks)
 	}
 }
 
-static struct json_object *describe_tag(const struct rfid_tag *tag, const struct locks *locks)
+struct json_object *describe_tag(const struct tag_view *view)
 {
+	const struct rfid_tag *tag = &view->tag;
 	struct json_object *object = new_object(), *areas;
 	struct chip_info chip = identify_chip(tag);
 
-	add_text(object, "type", rfid_tag_type_name(tag->type));
-	add_hex(object, "uid", tag->uid.bytes, tag->uid.len);
+	if (tag->type != RFID_TAG_NONE)
+		add_text(object, "type", rfid_tag_type_name(tag->type));
+	if (tag->uid.len)
+		add_hex(object, "uid", tag->uid.bytes, tag->uid.len);
 	add_number(object, "size", tag->size);
 	add_number(object, "block_size", tag->block_size);
 	add_number(object, "user_offset", tag->user_offset);
@@ -183,9 +200,9 @@ static struct json_object *describe_tag(const struct rfid_tag *tag, const struct
 		add_flag_names(area, "flags", tag->areas[i].flags, area_flags,
 			       ARRAY_SIZE(area_flags));
 	}
-	if (json_object_array_length(locks->ranges) || json_object_array_length(locks->open)) {
-		json_object_object_add(object, "locked", json_object_get(locks->ranges));
-		json_object_object_add(object, "unlocked", json_object_get(locks->open));
+	if (json_object_array_length(view->locked) || json_object_array_length(view->open)) {
+		json_object_object_add(object, "locked", json_object_get(view->locked));
+		json_object_object_add(object, "unlocked", json_object_get(view->open));
 	}
 	add_badge(object, tag->type, &tag->uid);
 	return object;
@@ -195,27 +212,25 @@ enum status cmd_tag(struct cli *cli)
 {
 	enum status status = open_tag(cli, 0);
 	const struct rfid_tag tag = cli->call.tag;
-	struct locks locks = {};
+	struct tag_view view;
 	int ret = 0;
 
 	if (status)
 		return status;
 
 	/* A tag that was only swiped past is still worth showing. */
-	locks.ranges = must(json_object_new_array());
-	locks.open = must(json_object_new_array());
+	view_init(&view, &tag);
 	for (int i = 0; !ret && i < tag.num_areas; i++)
 		if ((tag.areas[i].flags & (RFID_AREA_WRITE | RFID_AREA_ALIAS)) == RFID_AREA_WRITE)
-			ret = find_locks(cli, &tag.areas[i], &locks);
-	locks.unknown |= ret;
+			ret = find_locks(cli, &tag.areas[i], &view);
+	view.unknown |= ret;
 	if (ret == -EINTR)
 		status = fail_call(cli, ret);
 	else if (cli->opt[OPT_JSON])
-		print_json(stdout, describe_tag(&tag, &locks));
+		print_json(stdout, describe_tag(&view));
 	else
-		print_tag(&tag, &locks);
-	json_object_put(locks.ranges);
-	json_object_put(locks.open);
+		print_tag(&view);
+	view_free(&view);
 	return status;
 }
 
