@@ -14,7 +14,7 @@ INSTALL_PROGRAMS := $(call into,$(BINDIR),$(O)/bin/rfidctl $(O)/bin/rfid-sim)
 INSTALL_DATA := \
 	$(call into,$(LIBDIR),$(LIBRFID)) \
 	$(call into,$(LIBDIR)/pkgconfig,$(O)/dist/librfid.pc) \
-	$(call into,$(INCLUDEDIR),userspace/lib/librfid.h) \
+	$(call into,$(INCLUDEDIR),userspace/lib/librfid.h $(FORMATS_HEADER)) \
 	$(call into,$(INCLUDEDIR)/linux,$(wildcard uapi/linux/*.h)) \
 	$(call into,$(DATADIR)/rfid,uapi/rfid.yaml) \
 	$(foreach p,$(MAN_PAGES),$(call into,$(DATADIR)/man/man$(subst .,,$(suffix $(p))),$(p))) \

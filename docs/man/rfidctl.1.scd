@@ -159,6 +159,8 @@ Every command under *TAG COMMANDS* also takes:
 
 *write* _OFFSET_ (_HEX_... | *--file* _FILE_ [*--raw*])
 	Write memory. The file holds hex, or with *--raw* the bytes themselves.
+	The output of *od -Ax -tx1*, *xxd*, *hexdump -C* or *read* gives its bytes,
+	without the addresses.
 
 *fill* _BYTE_ [_OFFSET_ _LENGTH_]
 	Set every byte, by default of the user range.
@@ -188,6 +190,21 @@ Every command under *TAG COMMANDS* also takes:
 	the old message, an empty one or the new one. *--force* formats a tag that
 	holds other data.
 
+*item read*
+	Print the library item (ISO 28560, part 3 or 2) of an ISO 15693 tag.
+
+*item write* *id*=_ID_ [_ELEMENT_=_VALUE_]... [*--force*]
+	Replace the whole item, and set the DSFID to match. A tag that is pulled
+	away holds the old item or none that is valid. *--force* overwrites a tag
+	that holds other or damaged data.
+
+	These elements are text: *id*, *title*, *shelf*, *branch*, *alt_id*,
+	*alt_owner*, *marc_media*, *onix_media*, *supplier*, *product*, *gs1*,
+	*order*, *invoice*, *ill_transaction*, and in part 2 *local_a*, *local_b*
+	and *local_c*. *owner* and *ill_borrower* are ISILs. *usage*, *part*,
+	*parts*, *media* and *supply_stage* are numbers. *layout* is *28560-3* (the
+	default) or *28560-2*, and *byte_order=reversed* reverses each four bytes.
+
 *afi* _BYTE_|*lock*, *dsfid* _BYTE_|*lock*
 	Write the application family or storage format, or lock it for good.
 
@@ -199,6 +216,19 @@ Every command under *TAG COMMANDS* also takes:
 
 Long transfers show their progress on a terminal. Ctrl-C cancels the command in
 the reader, and tells how many bytes are done.
+
+# FILE COMMANDS
+
+These need neither a reader nor the module.
+
+*show* _FILE_ [*--format* _FORMAT_]
+	Print the tag in a file as *tag* does, then its NDEF message or library
+	item, and its memory.
+
+*convert* _FILE_ _NEW_ [*--format* _FORMAT_] [*--from* _FORMAT_]
+	Save a tag file in the format that *--format* or the extension of _NEW_
+	names, and say what that leaves out. *--from* names the format of _FILE_,
+	where its content is ambiguous.
 
 # JSON
 
@@ -220,7 +250,20 @@ out. A command that is not listed prints *{}*.
 	*chip*, *afi*, *dsfid*, *ic_reference*; *areas*, an array of *offset*,
 	*size*, *block_size* and *flags*; *locked* and *unlocked*, arrays of
 	*offset* and *size*, where the state of a byte in neither is unknown;
-	*badge*, with *dez10*, *dez8*, *wiegand26*, *ik2* and *unique*.
+	*badge*, with *dez10*, *dez8*, *wiegand26*, *ik2* and *unique*;
+	*truncated* if only the first 256 blocks can be reached, and *no_access*
+	if this reader can reach none.
+
+*show*
+	The keys of *tag*, *format*, and *memory*, an array of *offset* and *data*
+	for the bytes that were read. *ndef* and *item* are as from *ndef read* and
+	*item read*; if the content is damaged, *ndef_error* or *item_error* says how.
+
+*convert*
+	*uid*, and the *format* of the new file.
+
+*item read*
+	*uid*, and each element that the item has.
 
 *read*, *eeprom read*
 	*uid* (of a tag), *offset*, *data*.
@@ -232,16 +275,17 @@ out. A command that is not listed prints *{}*.
 	*uid*, *done*, and *reads*, an array of *offset* and *data*.
 
 *dump*
-	*uid*, *size*, *unread*. With the file *-* the dump itself is the result.
+	*uid*, *size*, *unread*, *truncated*. With the file *-* the dump itself is
+	the result.
 
 *restore*
 	*uid*, and the bytes *written*, *unchanged* and *newly_locked*.
 
 *ndef read*
 	*uid*, *capacity*, *read_only*, and *records*, an array of *tnf*, *type*,
-	*id*, *payload*, and *text* and *language*, or *uri*.
+	*id*, *payload*, and where the record has them, *text*, *language* and *uri*.
 
-*ndef write*, *afi*, *dsfid*, *state*, *password*
+*ndef write*, *item write*, *afi*, *dsfid*, *state*, *password*
 	*uid*.
 
 *get*

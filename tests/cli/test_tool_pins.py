@@ -15,6 +15,7 @@ OPTIONS = {
     "read": f"{TAG} raw", "write": f"{TAG} file raw", "check": f"{TAG} write",
     "dump": f"{TAG} format", "restore": f"{TAG} format lock force",
     "ndef write": f"{TAG} text language uri force",
+    "item read": TAG, "item write": f"{TAG} force", "show": "format", "convert": "format from",
     **dict.fromkeys(["tag", "fill", "batch", "ndef read", "lock", "afi", "dsfid", "state",
                      "password"], TAG),
     **dict.fromkeys(["detach", "list", "info", "get", "set", "save", "defaults", "reset"], ""),
@@ -105,6 +106,19 @@ class Json(Station):
             self.gives(f"ndef write {option}", "uid")
             self.gives("ndef read", "uid capacity# read_only?",
                        within("records", f"tnf type payload {names}"))
+
+    def test_items_and_files(self):
+        self.start("megaset")
+        self.place("slix fill=00")
+        self.gives("item write id=1 owner=DK-718500", "uid")
+        item = "id owner usage# part# parts# layout"
+        self.gives("item read", "uid", item)
+        self.reader.ctl("dump /tmp/a.json")
+        self.pinned(self.guest.run("rfidctl --json show /tmp/a.json").json(),
+                    *keys(self.reader.json("tag")), "format", within("memory", "offset# data"),
+                    *(f"item.{name}" for name in item.split()))
+        self.pinned(self.guest.run("rfidctl --json convert /tmp/a.json /tmp/a.nfc").json(),
+                    "uid format")
 
     def test_events(self):
         self.start("megaset", address="5")

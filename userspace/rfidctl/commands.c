@@ -3,6 +3,7 @@
 #include <limits.h>
 
 #include "rfidctl.h"
+#include "tags.h"
 
 #define DATA_OPTIONS	(OPT(RAW) | OPT(FILE))
 #define DATA_SYNOPSIS	"OFFSET (HEX... | --file FILE [--raw])"
@@ -58,6 +59,15 @@ const struct command commands[] = {
 	  "  --lock   then lock the blocks that are locked in the file\n"
 	  "  --force  allow a tag of another size, if the file fits",
 	  "restore pallet.json" },
+	{ "show", cmd_show, 1, 1, OPT(FORMAT), "FILE [--format FORMAT]",
+	  "show the tag in a file, without a reader",
+	  "It prints the chip, the locks, any NDEF message or library item, and the memory.",
+	  "show label.nfc\n--json show pallet.json" },
+	{ "convert", cmd_convert, 2, 2, OPT(FORMAT) | OPT(FROM),
+	  "FILE NEW [--format FORMAT] [--from FORMAT]", "save a tag file in another format",
+	  "  --format FORMAT  that of NEW; by default its extension decides\n"
+	  "  --from FORMAT    that of FILE, where its content is ambiguous",
+	  "convert label.nfc label.json\nconvert label.json pm3.json --format proxmark" },
 	{ "ndef read", cmd_ndef_read, 0, 0, TAG_OPTIONS, "", "show what a phone would read", NULL,
 	  "ndef read" },
 	{ "ndef write", cmd_ndef_write, 0, 0,
@@ -66,6 +76,14 @@ const struct command commands[] = {
 	  "write a text or a link for a phone",
 	  "A blank tag is formatted; --force formats one that holds other data.",
 	  "ndef write --uri https://example.org/\nndef write --text Hallo --language de" },
+	{ "item read", cmd_item_read, 0, 0, TAG_OPTIONS, "", "show the library item (ISO 28560)",
+	  NULL, "item read\n--json item read" },
+	{ "item write", cmd_item_write, 1, INT_MAX, TAG_OPTIONS | OPT(FORCE),
+	  "id=ID [ELEMENT=VALUE]... [--force]", "write a library item (ISO 28560)",
+	  "It replaces the whole item; --force also replaces other data. Common elements are\n"
+	  "owner (an ISIL), usage, part, parts, title, shelf, and layout (28560-3 or 28560-2).",
+	  "item write id=1000000056 owner=DK-718500\n"
+	  "item write id=4711 part=2 parts=3 shelf=QA268.L55 layout=28560-2" },
 	{ "lock", cmd_lock, 2, 2, TAG_OPTIONS, "OFFSET LENGTH", "lock whole blocks for good", NULL,
 	  "lock 0 4 " CONFIRMED },
 	{ "afi", cmd_afi, 1, 1, TAG_OPTIONS, "BYTE|lock", "write or lock the application family",

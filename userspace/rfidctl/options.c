@@ -38,6 +38,7 @@ static const struct option options[NUM_OPTIONS + 1] = {
 	OPTION(RAW, "raw", no_argument),
 	OPTION(FILE, "file", required_argument),
 	OPTION(FORMAT, "format", required_argument),
+	OPTION(FROM, "from", required_argument),
 	OPTION(LOCK, "lock", no_argument),
 	OPTION(TEXT, "text", required_argument),
 	OPTION(LANGUAGE, "language", required_argument),

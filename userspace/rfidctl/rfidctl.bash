@@ -34,6 +34,7 @@ _rfidctl_value()
 	--protocol) _rfidctl_offer megaset rf300 easyident-hf easyident-lf ;;
 	--baud) _rfidctl_offer 9600 19200 38400 57600 115200 ;;
 	--format) _rfidctl_offer json bin proxmark eml nfc rfid ;;
+	--from) _rfidctl_offer json bin proxmark eml nfc rfid ;;
 	--file) _rfidctl_files ;;
 	--*) ;;
 	*) _rfidctl_offer "$(_rfidctl_controls | sed -n "/\.\./d; s/^$1 //p" | tr '|,' '  ')" ;;
@@ -51,8 +52,12 @@ _rfidctl_argument()
 		cur=${cur:-/dev/tty}
 		_rfidctl_files
 		;;
-	dump | restore) _rfidctl_files ;;
-	ndef | eeprom) _rfidctl_offer read write ;;
+	dump | restore | show | convert*) _rfidctl_files ;;
+	ndef | eeprom | item) _rfidctl_offer read write ;;
+	'item write'*)
+		compopt -o nospace 2>/dev/null
+		_rfidctl_offer id= owner= usage= part= parts= media= title= shelf= branch= layout=
+		;;
 	batch*) _rfidctl_offer read write fill ;;
 	afi | dsfid) _rfidctl_offer lock ;;
 	state) _rfidctl_offer select quiet ready ;;
@@ -68,7 +73,7 @@ _rfidctl()
 {
 	local program=$1 cur=${COMP_WORDS[COMP_CWORD]} device='' owner='' word i
 	local valued=' -d --device --uid --password --protocol --baud --address --timeout --count'
-	valued+=' --duration --file --format --text --language --uri '
+	valued+=' --duration --file --format --from --text --language --uri '
 	local -a words=()
 
 	# bash makes "=" a word of its own. $owner is the option or control that awaits a value.

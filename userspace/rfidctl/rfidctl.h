@@ -59,6 +59,7 @@ enum option_id {
 	OPT_RAW,
 	OPT_FILE,
 	OPT_FORMAT,
+	OPT_FROM,
 	OPT_LOCK,
 	OPT_TEXT,
 	OPT_LANGUAGE,
