@@ -119,6 +119,14 @@ class Files(GuestTest):
         self.guest.put("/tmp/lf.json", (TOP / "tests/fixtures/dumps/hitag2.json").read_bytes())
         self.assertIn("0x0004  (8 bytes were not read)", self.ctl("show lf.json").stdout)
 
+    def test_a_short_dump_stays_marked(self):
+        self.guest.put("/tmp/a.json", json.dumps({**json.loads(self.guest.get("/tmp/a.json")),
+                                                  "truncated": True}).encode())
+        self.ctl("convert a.json b.json")
+        self.assertIn("only 256 blocks", self.ctl("show b.json").stdout)
+        self.assertIs(self.ctl("--json show b.json").json()["truncated"], True)
+        self.assertIn("has more memory", self.ctl("convert b.json c.nfc").stderr)
+
     def test_convert(self):
         self.assertEqual(self.ctl("convert a.json b.nfc").stderr, "")
         self.ctl("convert b.nfc c.json --format proxmark")

@@ -326,6 +326,9 @@ static const struct refusal {
 	{ "a.json", OURS "\"uid\":\"01\",\n\"UID\":\"02\"}", -EINVAL,
 	  "line 3: \"uid\" is given twice" },
 	{ "a.json", OURS "\"uid\":\"01\",\"memory\":[]}\n{}", -EINVAL, "line 3: bad JSON" },
+	{ "a.json", OURS "\"memory\":[],\n}", -EINVAL, "line 3: bad JSON: a comma follows" },
+	{ "a.json", "// a\n{}", -EINVAL, "line 1: bad JSON: it cannot hold comments" },
+	{ "a.json", "```json\n{}\n```", -EINVAL, "backticks" },
 	{ "a.json", OURS "\"memory\":[", -EINVAL, "line 2: the file is cut short" },
 	{ "a.json", OURS "\"type\":\"mifare\"}", -EOPNOTSUPP, "'mifare'" },
 	{ "a.json", OURS "\"type\":\"em4100\",\"uid\":\"01\",\"memory\":[]}", -EINVAL, "has 5" },
@@ -387,6 +390,20 @@ TEST(oversized_and_unreadable_files)
 	EXPECT_EQ(-ENOENT, tagfile_load(&tag, "no\nsuch", AUTO, &err));
 	EXPECT_STREQ("no\\nsuch: No such file or directory", err.text);
 	EXPECT_EQ(-EINVAL, tagfile_load(&tag, DUMPS "hitag2.json", TAGFILE_FORMAT_NFC, &err));
+}
+
+TEST(memory_filled_with_any_one_byte_loads)
+{
+	uint8_t memory[112];
+	int value;
+
+	for (value = 0; value <= UINT8_MAX; value++) {
+		memset(memory, value, sizeof(memory));
+		ASSERT_EQ(0, tagfile_parse(&tag, memory, sizeof(memory), "a.bin", AUTO, &err))
+			TH_LOG("%02X: %s", value, err.text);
+		EXPECT_EQ(0, memcmp(memory, tag.areas[0].data, sizeof(memory)));
+		tagfile_free(&tag);
+	}
 }
 
 TEST(json_as_other_tools_write_it)

@@ -142,6 +142,15 @@ static int read_unnamed_raw(struct tagfile *tag, const void *data, size_t len,
 	return raw_read_bin(tag, data, len, false, err);
 }
 
+/* At least a block of it: a tag that is filled with blanks or line feeds has none. */
+static bool is_plain_hex(const char *text)
+{
+	uint8_t block[LF_WORD_SIZE - 1];
+
+	return !text[strspn(text, HEX_CHARACTERS "\n")] && !hexdump_refuse(text, NULL) &&
+	       input_hex(text, block, sizeof(block), NULL) == -E2BIG;
+}
+
 /* A tag may well hold text, so a .bin file is memory unless it clearly is not. */
 static int read_text_in_bin(struct tagfile *tag, char *text, const void *data, size_t len,
 			    struct errmsg *err)
@@ -150,7 +159,7 @@ static int read_text_in_bin(struct tagfile *tag, char *text, const void *data, s
 
 	if (has_signature(text))
 		return read_text(tag, text, TAGFILE_FORMAT_AUTO, false, err);
-	if (has_lines && !text[strspn(text, HEX_CHARACTERS "\n")] && !hexdump_refuse(text, NULL))
+	if (has_lines && is_plain_hex(text))
 		return errmsg_set(err, -EINVAL, HEX_IN_BIN);
 	if (is_report(text))
 		return hexdump_refuse(text, err) ?: errmsg_set(err, -EINVAL, NOT_A_TAG_FILE);

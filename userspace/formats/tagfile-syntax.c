@@ -126,25 +126,40 @@ static int screen_json(char *text, struct errmsg *err)
 	return ret ? errmsg_prefix(err, ret, "line %zu", line_at(text, p - 1 - text)) : 0;
 }
 
+/* Names the habits of people who edit JSON; NULL for any other fault at @offset. */
+static const char *json_habit(const char *text, size_t offset)
+{
+	char at = text[offset];
+
+	while (offset && isspace((uint8_t)text[offset - 1]))
+		offset--;
+	if (offset && text[offset - 1] == ',' && (at == '}' || at == ']'))
+		return "a comma follows the last value";
+	if (at == '/' || at == '#')
+		return "it cannot hold comments";
+	return at == '`' ? "remove the fence of backticks" : NULL;
+}
+
 static int parse_json(const char *text, json_object **root, struct errmsg *err)
 {
 	json_tokener *tokener = json_tokener_new();
 	enum json_tokener_error error;
-	size_t line;
+	size_t end, line;
 
 	if (!tokener)
 		return errmsg_errno(err, -ENOMEM);
 	json_tokener_set_flags(tokener, JSON_TOKENER_STRICT);
 	*root = json_tokener_parse_ex(tokener, text, strlen(text));
 	error = json_tokener_get_error(tokener);
-	line = line_at(text, json_tokener_get_parse_end(tokener));
+	end = json_tokener_get_parse_end(tokener);
+	line = line_at(text, end);
 	json_tokener_free(tokener);
 
 	if (error == json_tokener_continue)
 		return errmsg_set(err, -EINVAL, "line %zu: the file is cut short", line);
 	if (error != json_tokener_success)
 		return errmsg_set(err, -EINVAL, "line %zu: bad JSON: %s", line,
-				  json_tokener_error_desc(error));
+				  json_habit(text, end) ?: json_tokener_error_desc(error));
 	return 0;
 }
 
