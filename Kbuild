@@ -4,38 +4,44 @@
 # line, and default to y.
 ifneq ($(KBUILD_EXTMOD),)
 CONFIG_RFID		:= m
-CONFIG_RFID_LDISC	?= y
 CONFIG_RFID_SERDEV	?= $(if $(CONFIG_SERIAL_DEV_BUS),y,n)
-CONFIG_RFID_MEGASET	?= y
-CONFIG_RFID_RF300	?= y
-CONFIG_RFID_EASYIDENT_HF ?= y
-CONFIG_RFID_EASYIDENT_LF ?= y
+
+rfid-options := $(shell sed -n 's/^config RFID_/CONFIG_RFID_/p' $(src)/kernel/Kconfig)
+$(foreach option,$(rfid-options),$(eval $(option) ?= y))
+ccflags-y += $(foreach option,$(rfid-options),$(if $(filter y,$($(option))),-D$(option)))
 
 # The line sets the pace, not the CPU, and boards are short of memory.
 ccflags-y += -Os
-
-rfid-options := LDISC SERDEV MEGASET RF300 EASYIDENT_HF EASYIDENT_LF
-ccflags-y += $(foreach o,$(rfid-options),$(if $(filter y,$(CONFIG_RFID_$(o))),-DCONFIG_RFID_$(o)))
 endif
 
-ccflags-y += -I$(src)/kernel -I$(src)/uapi
+ccflags-y += -I$(src)/kernel -I$(src)/kernel/include -I$(src)/uapi
 
 obj-$(CONFIG_RFID) += rfid.o
 
-rfid-y := $(addprefix kernel/core/, main.o bus.o device.o service.o presence.o events.o \
-		netlink.o cdev.o ioctl.o ioctl_tag.o span.o controls.o tags.o task.o \
-		transfer.o protect.o)
-rfid-y += kernel/port/port.o kernel/readers/readers.o kernel/readers/request.o
+rfid-y := kernel/main.o
+rfid-y += $(addprefix kernel/core/, device.o sysfs.o chardev.o ioctl.o ioctl_tag.o span.o \
+		controls.o tag_op.o protect.o transfer.o geometry.o retry.o report.o \
+		supervisor.o field.o presence.o event_log.o netlink.o)
+rfid-y += $(addprefix kernel/tags/, iso15693.o lf.o)
+rfid-y += $(addprefix kernel/serial/, family.o bus.o detect.o protocols.o station.o request.o \
+		port.o multidrop.o)
+rfid-$(CONFIG_RFID_LDISC) += kernel/serial/ldisc.o
+rfid-$(CONFIG_RFID_SERDEV) += kernel/serial/serdev.o
 
-rfid-$(CONFIG_RFID_LDISC) += kernel/port/ldisc.o
-rfid-$(CONFIG_RFID_SERDEV) += kernel/port/serdev.o
+# The families, in the order of detection. The RF300 is first, because it takes its baud
+# rate from the first bytes that it gets, and those of another protocol may mislead it.
+families-$(CONFIG_RFID_RF300) += rf300
+readers-$(CONFIG_RFID_RF300) += $(addprefix rf300/, rf300.o tag.o map.o state.o link.o \
+		telegram.o r3964.o)
 
-rfid-$(CONFIG_RFID_MEGASET) += kernel/link/megaset_frame.o \
-	$(addprefix kernel/readers/, megaset.o megaset_link.o megaset_tag.o megaset_eeprom.o)
-rfid-$(CONFIG_RFID_RF300) += kernel/link/r3964.o kernel/link/rf300_telegram.o \
-	$(addprefix kernel/readers/, rf300.o rf300_link.o rf300_state.o rf300_tag.o)
-rfid-$(CONFIG_RFID_EASYIDENT_HF) += kernel/readers/easyident_hf.o
-rfid-$(CONFIG_RFID_EASYIDENT_LF) += kernel/readers/easyident_lf.o kernel/readers/easyident_lf_tag.o
-ifneq ($(filter y,$(CONFIG_RFID_EASYIDENT_HF) $(CONFIG_RFID_EASYIDENT_LF)),)
-rfid-y += kernel/link/easyident_line.o kernel/readers/easyident.o
-endif
+families-$(CONFIG_RFID_MEGASET) += megaset
+readers-$(CONFIG_RFID_MEGASET) += $(addprefix megaset/, megaset.o tag.o eeprom.o link.o frame.o)
+
+families-$(CONFIG_RFID_EASYIDENT_LF) += easyident_lf
+readers-$(CONFIG_RFID_EASYIDENT_LF) += $(addprefix easyident/, lf.o lf_tag.o easyident.o line.o)
+
+families-$(CONFIG_RFID_EASYIDENT_HF) += easyident_hf
+readers-$(CONFIG_RFID_EASYIDENT_HF) += $(addprefix easyident/, hf.o easyident.o line.o)
+
+rfid-y += $(addprefix kernel/readers/, $(sort $(readers-y)))
+CFLAGS_kernel/main.o += -D'RFID_FAMILIES=$(patsubst %,FAMILY(%),$(families-y))'

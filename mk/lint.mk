@@ -24,7 +24,7 @@ $(O)/lint/userspace/% $(O)/lint/tests/%: IGNORE := PREFER_KERNEL_TYPES BIT_MACRO
 	VOLATILE CAMELCASE
 $(O)/lint/uapi/%: IGNORE := BIT_MACRO
 # The layout that all of the kernel's trace events have
-$(O)/lint/kernel/port/trace.h.ok: IGNORE := PARENTHESIS_ALIGNMENT OPEN_ENDED_LINE
+$(O)/lint/kernel/serial/trace.h.ok: IGNORE := PARENTHESIS_ALIGNMENT OPEN_ENDED_LINE
 # The one place that tells kernels apart
 $(O)/lint/kernel/compat.h.ok: IGNORE := LINUX_VERSION_CODE CONSTANT_COMPARISON
 

@@ -23,7 +23,7 @@ test-builds: guest
 	@$(call run_tests,package,test_builds)
 
 coverage: ## test-debug and the unit tests, and the share of kernel/ that they ran
-	@rm -f $(O)/obj/unit/kernel/*/*.gcda
+	@[ ! -d $(O)/obj/unit ] || find $(O)/obj/unit -name '*.gcda' -delete
 	+@$(MAKE) test KERNEL=debug KINDS='unit selftests cli'
 	@$(RIG) -m rig.coverage $(MIN_COVERAGE)
 

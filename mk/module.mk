@@ -4,7 +4,7 @@
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
 MODULE_SOURCES := Kbuild kernel uapi
-MODULE_OPTIONS := $(addprefix CONFIG_RFID_,LDISC SERDEV MEGASET RF300 EASYIDENT_HF EASYIDENT_LF)
+MODULE_OPTIONS := $(shell sed -n 's/^config RFID_/CONFIG_RFID_/p' kernel/Kconfig)
 
 # $(call given,VARIABLES): those that the user set, as arguments for another make.
 given = $(foreach v,$(1),$(if $(filter command environment,$(origin $(v))),$(v)='$($(v))'))

@@ -8,8 +8,11 @@ FUZZ_RUNS ?= 30000
 FUZZ_SECONDS ?= 10
 FUZZ_SEED ?= 1
 
-PURE_SOURCES := $(wildcard kernel/link/*.c userspace/formats/*.c tests/unit/shim/*.c)
-PURE_CFLAGS = $(BASE_CFLAGS) -Itests/unit/shim -Ikernel -g -O1 -fno-omit-frame-pointer
+# Framing is what includes, by way of its own header, nothing of the module but rfid_frame.h.
+FRAMING := $(patsubst %.h,%.c,$(shell grep -rl --include='*.h' '<linux/rfid_frame.h>' kernel/readers))
+PURE_SOURCES := $(FRAMING) kernel/core/presence.c \
+	$(wildcard userspace/formats/*.c tests/unit/shim/*.c)
+PURE_CFLAGS = $(BASE_CFLAGS) -Itests/unit/shim -Ikernel -Ikernel/include -g -O1 -fno-omit-frame-pointer
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
 
 UNIT_TESTS := $(patsubst tests/%.c,$(O)/%,$(wildcard tests/unit/*.c))

@@ -5,18 +5,20 @@
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
-#include "core.h"
+#include "device.h"
+#include "ioctl.h"
+#include "span.h"
 
 /* A sequence of raw commands has this long between two, before the reader is set up again. */
 #define RFID_RAW_GRACE_MS	5000
 
-/* Enters the reader for something that it may be unable to do. */
-static int enter_for(struct rfid_device *rd, u64 capability)
+/* Begins an operation that the reader may be unable to do. */
+static int begin_with(struct rfid_device *rd, u64 capability)
 {
-	int err = rfid_enter(rd, true);
+	int err = rfid_op_begin(rd, RFID_NEED_READY);
 
 	if (!err && !(rd->reader.info.capabilities & capability)) {
-		rfid_leave(rd);
+		rfid_op_end(rd);
 		err = -EOPNOTSUPP;
 	}
 	return err;
@@ -24,47 +26,48 @@ static int enter_for(struct rfid_device *rd, u64 capability)
 
 static int ioctl_get_info(struct rfid_device *rd, fmode_t mode, void *arg)
 {
-	rfid_device_info(rd, arg);
+	rfid_get_info(rd, arg);
 	return 0;
 }
 
 static int ioctl_reset(struct rfid_device *rd, fmode_t mode, void *arg)
 {
-	int err = enter_for(rd, RFID_CAP_RESET);
+	int err = begin_with(rd, RFID_CAP_RESET);
 
 	if (err)
 		return err;
-	rfid_doubt_setup(&rd->reader);
-	err = rd->reader.driver->reset(&rd->reader) ?: rfid_setup(rd);
-	rfid_leave(rd);
+	rfid_schedule_setup(&rd->reader);
+	err = rd->reader.driver->reset(&rd->reader);
+	if (!err)
+		err = rfid_setup(rd);
+	rfid_op_end(rd);
 	return err;
 }
 
 static int ioctl_restore_defaults(struct rfid_device *rd, fmode_t mode, void *arg)
 {
-	int err = enter_for(rd, RFID_CAP_DEFAULTS);
+	int err = begin_with(rd, RFID_CAP_DEFAULTS);
 
 	if (err)
 		return err;
 	err = rd->reader.driver->restore_defaults(&rd->reader);
-	mutex_lock(rfid_port_lock(rd));
-	if (!err)
-		rfid_controls_init(rd);
-	rfid_setup_again(&rd->reader, 0);
-	mutex_unlock(rfid_port_lock(rd));
-	err = err ?: rfid_setup(rd);
-	rfid_leave(rd);
+	rfid_schedule_setup(&rd->reader);
+	if (!err) {
+		rfid_controls_reset(rd);
+		err = rfid_setup(rd);
+	}
+	rfid_op_end(rd);
 	return err;
 }
 
 static int ioctl_save_settings(struct rfid_device *rd, fmode_t mode, void *arg)
 {
-	int err = enter_for(rd, RFID_CAP_SAVE);
+	int err = begin_with(rd, RFID_CAP_SAVE);
 
 	if (err)
 		return err;
 	err = rd->reader.driver->save_settings(&rd->reader);
-	rfid_leave(rd);
+	rfid_op_end(rd);
 	return err;
 }
 
@@ -78,11 +81,11 @@ static int ioctl_beep(struct rfid_device *rd, fmode_t mode, void *arg)
 	if (beep->count > RFID_MAX_BEEPS || beep->duration_ms > RFID_MAX_BEEP_MS)
 		return -EMSGSIZE;
 
-	err = enter_for(rd, RFID_CAP_BEEP);
+	err = begin_with(rd, RFID_CAP_BEEP);
 	if (err)
 		return err;
 	err = rd->reader.driver->beep(&rd->reader, beep);
-	rfid_leave(rd);
+	rfid_op_end(rd);
 	return err;
 }
 
@@ -100,22 +103,23 @@ static int access_eeprom(struct rfid_reader *reader, struct rfid_span *span)
 static int eeprom_call(struct rfid_device *rd, struct rfid_eeprom *eeprom, u32 op)
 {
 	struct rfid_span span;
-	int err, late;
+	int err;
 
 	eeprom->done = 0;
 	eeprom->reader_error = 0;
 	if (!rfid_is_zero(eeprom->padding))
 		return -EINVAL;
 
-	err = rfid_span_import(&span, op, &eeprom->range) ?: enter_for(rd, RFID_CAP_EEPROM);
+	err = rfid_span_import(&span, op, &eeprom->range);
+	if (!err)
+		err = begin_with(rd, RFID_CAP_EEPROM);
 	if (!err) {
 		err = access_eeprom(&rd->reader, &span);
 		eeprom->done = span.done;
 		eeprom->reader_error = err ? rd->reader.error : 0;
-		rfid_leave(rd);
+		rfid_op_end(rd);
 	}
-	late = rfid_span_finish(&span, &eeprom->range);
-	return err ?: late;
+	return rfid_span_finish(&span, &eeprom->range, err);
 }
 
 static int ioctl_read_eeprom(struct rfid_device *rd, fmode_t mode, void *arg)
@@ -131,29 +135,32 @@ static int ioctl_write_eeprom(struct rfid_device *rd, fmode_t mode, void *arg)
 /* Returns the length of the reply. */
 static int pass_raw(struct rfid_device *rd, const struct rfid_span *request, u8 *reply)
 {
-	int ret = rfid_enter_raw(rd);
+	int ret;
 
+	if (!rd->reader.driver->raw)
+		return -EOPNOTSUPP;
+	ret = rfid_op_begin(rd, RFID_NEED_ONLINE);
 	if (ret)
 		return ret;
 	ret = rd->reader.driver->raw(&rd->reader, request->data, request->length, reply);
-	mutex_lock(rfid_port_lock(rd));
-	rd->reader.tampered = true;
-	rd->geometry.uid.len = 0;
-	rfid_setup_again(&rd->reader, RFID_RAW_GRACE_MS);
-	mutex_unlock(rfid_port_lock(rd));
-	rfid_leave(rd);
+	rd->reader.after_raw = true;
+	rfid_forget_geometry(&rd->reader);
+	rfid_schedule_setup_in(rd, RFID_RAW_GRACE_MS);
+	rfid_op_end(rd);
 	return ret;
 }
 
 static int ioctl_raw(struct rfid_device *rd, fmode_t mode, void *arg)
 {
 	struct rfid_raw *raw = arg;
-	const struct rfid_range in = { raw->request, 0, raw->request_len };
-	const struct rfid_range out = { raw->reply, 0, min_t(u32, raw->reply_size,
-							     RFID_MAX_RAW_REPLY) };
+	const struct rfid_range in = { .data = raw->request, .length = raw->request_len };
+	const struct rfid_range out = {
+		.data = raw->reply,
+		.length = min_t(u32, raw->reply_size, RFID_MAX_RAW_REPLY),
+	};
 	struct rfid_span request, reply = {};
 	u8 *buf = NULL;
-	int ret, late;
+	int ret;
 
 	raw->reply_len = 0;
 	if (!capable(CAP_SYS_RAWIO))
@@ -178,9 +185,8 @@ static int ioctl_raw(struct rfid_device *rd, fmode_t mode, void *arg)
 	}
 
 	kfree_sensitive(buf);
-	rfid_span_finish(&request, &in);
-	late = rfid_span_finish(&reply, &out);
-	return ret < 0 ? ret : late;
+	ret = rfid_span_finish(&request, &in, min(ret, 0));
+	return rfid_span_finish(&reply, &out, ret);
 }
 
 static int ioctl_enum_control(struct rfid_device *rd, fmode_t mode, void *arg)
@@ -268,7 +274,7 @@ long rfid_ioctl(struct rfid_device *rd, fmode_t mode, unsigned int cmd, unsigned
 	if ((ioctls[i].access & READS && !(mode & FMODE_READ)) ||
 	    (ioctls[i].access & WRITES && !(mode & FMODE_WRITE)))
 		return -EBADF;
-	if (READ_ONCE(rd->reader.gone))
+	if (READ_ONCE(rd->reader.dying))
 		return -ENODEV;
 	if (!size)
 		return arg ? -EINVAL : ioctls[i].call(rd, mode, NULL);

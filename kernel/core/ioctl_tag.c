@@ -4,19 +4,14 @@
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
-#include "core.h"
+#include "device.h"
+#include "ioctl.h"
+#include "span.h"
 
 #define RFID_CALL_FLAGS	(RFID_CALL_IRREVERSIBLE | RFID_CALL_NO_VERIFY | RFID_CALL_VERIFY)
 
-/* What an ioctl does, and what it needs for that. */
-struct action {
-	int (*work)(struct rfid_task *task, void *arg);
-	u64 capability;
-	bool irreversible;
-};
-
-static const struct action look = {};
-static const struct action transfer = { rfid_transfer };
+static const struct rfid_action describe = {};
+static const struct rfid_action transfer = { .run = rfid_transfer };
 
 static int check_counted(const u8 *bytes, size_t size, u32 len)
 {
@@ -27,6 +22,8 @@ static int check_counted(const u8 *bytes, size_t size, u32 len)
 
 static int check_call(struct rfid_call *call)
 {
+	int err;
+
 	call->done = 0;
 	call->reader_error = 0;
 	memset(&call->tag, 0, sizeof(call->tag));
@@ -34,59 +31,60 @@ static int check_call(struct rfid_call *call)
 	if (call->flags & ~RFID_CALL_FLAGS || !rfid_is_zero(call->padding) ||
 	    (call->flags & RFID_CALL_NO_VERIFY && call->flags & RFID_CALL_VERIFY))
 		return -EINVAL;
-	return check_counted(call->uid.bytes, RFID_MAX_UID, call->uid.len) ?:
-	       check_counted(call->password.bytes, RFID_MAX_PASSWORD, call->password.len);
+	err = check_counted(call->uid.bytes, RFID_MAX_UID, call->uid.len);
+	if (err)
+		return err;
+	return check_counted(call->password.bytes, RFID_MAX_PASSWORD, call->password.len);
 }
 
 /* @call has passed check_call(). */
-static int run(struct rfid_device *rd, struct rfid_call *call, const struct action *action,
+static int run(struct rfid_device *rd, struct rfid_call *call, const struct rfid_action *action,
 	       void *arg, struct rfid_span *spans, unsigned int count)
 {
-	struct rfid_task task = {
-		.job = { .password = call->password, .flags = call->flags },
-		.rd = rd,
-		.uid = call->uid,
+	struct rfid_tag_op op = {
+		.password = call->password,
+		.flags = call->flags,
+		.reader = &rd->reader,
+		.named = call->uid,
 		.spans = spans,
-		.count = count,
+		.num_spans = count,
 	};
+	int err = rfid_tag_op_run(&op, action, arg, call);
 	bool gap = false;
-	int err;
 
-	if (action->irreversible && !rfid_task_confirmed(&task))
-		err = -EPERM;
-	else
-		err = rfid_task_run(&task, call->wait_ms, action->capability, action->work, arg,
-				    &call->reader_error);
-
-	call->tag = task.job.tag;
+	call->tag = op.tag;
 	for (; count--; spans++) {
 		if (gap)
 			spans->done = 0;
 		call->done += spans->done;
 		gap |= spans->done < spans->length;
 	}
-	memzero_explicit(&task.job.password, sizeof(task.job.password));
+	memzero_explicit(&op.password, sizeof(op.password));
 	return err;
 }
 
 static int run_range(struct rfid_device *rd, struct rfid_transfer *arg, u32 op,
-		     const struct action *action)
+		     const struct rfid_action *action)
 {
 	struct rfid_span span;
-	int err, late;
+	int err;
 
 	err = check_call(&arg->call);
 	if (err)
 		return err;
-	err = rfid_span_import(&span, op, &arg->range) ?:
-	      run(rd, &arg->call, action, NULL, &span, 1);
-	late = rfid_span_finish(&span, &arg->range);
-	return err ?: late;
+	err = rfid_span_import(&span, op, &arg->range);
+	if (!err)
+		err = run(rd, &arg->call, action, NULL, &span, 1);
+	return rfid_span_finish(&span, &arg->range, err);
 }
 
 int rfid_ioctl_get_tag(struct rfid_device *rd, fmode_t mode, void *arg)
 {
-	return check_call(arg) ?: run(rd, arg, &look, NULL, NULL, 0);
+	int err = check_call(arg);
+
+	if (err)
+		return err;
+	return run(rd, arg, &describe, NULL, NULL, 0);
 }
 
 int rfid_ioctl_read(struct rfid_device *rd, fmode_t mode, void *arg)
@@ -106,14 +104,18 @@ int rfid_ioctl_fill(struct rfid_device *rd, fmode_t mode, void *arg)
 
 int rfid_ioctl_lock(struct rfid_device *rd, fmode_t mode, void *arg)
 {
-	static const struct action lock = { rfid_lock_blocks, RFID_CAP_LOCK, true };
+	static const struct rfid_action lock = {
+		.run = rfid_lock_blocks, .capability = RFID_CAP_LOCK, .irreversible = true,
+	};
 
 	return run_range(rd, arg, 0, &lock);
 }
 
 int rfid_ioctl_get_locks(struct rfid_device *rd, fmode_t mode, void *arg)
 {
-	static const struct action get_locks = { rfid_get_locks, RFID_CAP_LOCK_STATUS };
+	static const struct rfid_action get_locks = {
+		.run = rfid_get_locks, .capability = RFID_CAP_LOCK_STATUS,
+	};
 
 	return run_range(rd, arg, RFID_SEGMENT_READ, &get_locks);
 }
@@ -138,7 +140,7 @@ int rfid_ioctl_batch(struct rfid_device *rd, fmode_t mode, void *arg)
 	u32 i, count = batch->num_segments, total = 0;
 	struct rfid_segment *segments;
 	struct rfid_span *spans;
-	int err, late;
+	int err;
 
 	err = check_call(&batch->call);
 	if (err)
@@ -160,10 +162,8 @@ int rfid_ioctl_batch(struct rfid_device *rd, fmode_t mode, void *arg)
 		err = import_segment(&spans[i], &segments[i], mode, &total);
 	if (!err)
 		err = run(rd, &batch->call, &transfer, NULL, spans, count);
-	while (i--) {
-		late = rfid_span_finish(&spans[i], &segments[i].range);
-		err = err ?: late;
-	}
+	while (i--)
+		err = rfid_span_finish(&spans[i], &segments[i].range, err);
 
 	kfree(spans);
 	kfree(segments);
@@ -171,7 +171,7 @@ int rfid_ioctl_batch(struct rfid_device *rd, fmode_t mode, void *arg)
 }
 
 static int run_field(struct rfid_device *rd, struct rfid_field *field, u32 highest,
-		     const struct action *action)
+		     const struct rfid_action *action)
 {
 	int err = check_call(&field->call);
 
@@ -185,21 +185,27 @@ static int run_field(struct rfid_device *rd, struct rfid_field *field, u32 highe
 
 int rfid_ioctl_set_field(struct rfid_device *rd, fmode_t mode, void *arg)
 {
-	static const struct action set_field = { rfid_set_field, RFID_CAP_FIELDS };
+	static const struct rfid_action set_field = {
+		.run = rfid_set_field, .capability = RFID_CAP_FIELDS,
+	};
 
 	return run_field(rd, arg, U8_MAX, &set_field);
 }
 
 int rfid_ioctl_lock_field(struct rfid_device *rd, fmode_t mode, void *arg)
 {
-	static const struct action lock_field = { rfid_lock_field, RFID_CAP_FIELDS, true };
+	static const struct rfid_action lock_field = {
+		.run = rfid_lock_field, .capability = RFID_CAP_FIELDS, .irreversible = true,
+	};
 
 	return run_field(rd, arg, 0, &lock_field);
 }
 
 int rfid_ioctl_set_tag_state(struct rfid_device *rd, fmode_t mode, void *arg)
 {
-	static const struct action set_state = { rfid_set_tag_state, RFID_CAP_TAG_STATE };
+	static const struct rfid_action set_state = {
+		.run = rfid_set_tag_state, .capability = RFID_CAP_TAG_STATE,
+	};
 	struct rfid_state_change *change = arg;
 	int err = check_call(&change->call);
 
@@ -213,12 +219,15 @@ int rfid_ioctl_set_tag_state(struct rfid_device *rd, fmode_t mode, void *arg)
 
 int rfid_ioctl_set_password(struct rfid_device *rd, fmode_t mode, void *arg)
 {
-	static const struct action set_password = { rfid_set_password, RFID_CAP_PASSWORD, true };
+	static const struct rfid_action set_password = {
+		.run = rfid_set_password, .capability = RFID_CAP_PASSWORD, .irreversible = true,
+	};
 	struct rfid_password_change *change = arg;
 	struct rfid_password *password = &change->password;
-	int err = check_call(&change->call) ?:
-		  check_counted(password->bytes, RFID_MAX_PASSWORD, password->len);
+	int err = check_call(&change->call);
 
+	if (!err)
+		err = check_counted(password->bytes, RFID_MAX_PASSWORD, password->len);
 	if (err)
 		return err;
 	if (change->padding || !password->len)

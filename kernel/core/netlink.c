@@ -7,7 +7,8 @@
 #include <net/genetlink.h>
 
 #include "compat.h"
-#include "core.h"
+#include "field.h"
+#include "netlink.h"
 
 /* Enough for all attributes but the data of auto-read. */
 #define RFID_NL_SIZE		192
@@ -16,69 +17,80 @@
 
 enum { GROUP_PRESENCE, GROUP_TAGS };
 
+/* A UID can be a door key, so it and the data go out only if @whole. */
+struct rfid_dump {
+	struct sk_buff *skb;
+	struct netlink_callback *cb;
+	bool whole;
+};
+
 static struct genl_family rfid_family;
+static rfid_dump_t dump_readers;
 
-static int put_head(struct sk_buff *skb, struct rfid_device *rd, u64 seq, u64 time)
+static int put_head(struct sk_buff *skb, const struct rfid_info *info, u64 seq, u64 time)
 {
-	const struct rfid_info *info = &rd->reader.info;
-	int err = nla_put_u32(skb, RFID_A_READER_NUMBER, info->number) ?:
-		  nla_put_u64_64bit(skb, RFID_A_READER_SEQ, seq, RFID_A_READER_PAD) ?:
-		  nla_put_u64_64bit(skb, RFID_A_READER_TIME, time, RFID_A_READER_PAD) ?:
-		  nla_put_string(skb, RFID_A_READER_PROTOCOL, info->protocol) ?:
-		  nla_put_string(skb, RFID_A_READER_PORT, info->port);
+	u32 address = READ_ONCE(info->address);
 
-	if (!err && info->address != RFID_NO_ADDRESS)
-		err = nla_put_u32(skb, RFID_A_READER_ADDRESS, info->address);
-	return err;
+	if (nla_put_u32(skb, RFID_A_READER_NUMBER, info->number) ||
+	    nla_put_u64_64bit(skb, RFID_A_READER_SEQ, seq, RFID_A_READER_PAD) ||
+	    nla_put_u64_64bit(skb, RFID_A_READER_TIME, time, RFID_A_READER_PAD) ||
+	    nla_put_string(skb, RFID_A_READER_PROTOCOL, info->protocol) ||
+	    nla_put_string(skb, RFID_A_READER_PORT, info->port))
+		return -EMSGSIZE;
+	if (address == RFID_NO_ADDRESS)
+		return 0;
+	return nla_put_u32(skb, RFID_A_READER_ADDRESS, address);
 }
 
-/* A UID can be a door key, so it and the data are there only if @whole. */
-static int put_tag(struct sk_buff *skb, const struct rfid_event *event, bool whole)
+static int put_secrets(struct sk_buff *skb, const struct rfid_record *record)
+{
+	if (nla_put(skb, RFID_A_TAG_UID, record->uid_len, record->uid))
+		return -EMSGSIZE;
+	if (!record->data_len && !record->data_error)
+		return 0;
+	if (nla_put_u32(skb, RFID_A_TAG_DATA_OFFSET, record->data_offset))
+		return -EMSGSIZE;
+	if (record->data_error)
+		return nla_put_u32(skb, RFID_A_TAG_DATA_ERROR, record->data_error);
+	return nla_put(skb, RFID_A_TAG_DATA, record->data_len, record->data);
+}
+
+static int put_tag(struct sk_buff *skb, const struct rfid_record *record, bool whole)
 {
 	struct nlattr *nest = nla_nest_start(skb, RFID_A_READER_TAG);
-	int err;
 
-	if (!nest)
+	if (!nest || nla_put_u32(skb, RFID_A_TAG_TYPE, record->tag_type))
 		return -EMSGSIZE;
-	err = nla_put_u32(skb, RFID_A_TAG_TYPE, event->tag_type);
-	if (!err && whole)
-		err = nla_put(skb, RFID_A_TAG_UID, event->uid.len, event->uid.bytes);
-	if (!err && whole && (event->data_len || event->data_error)) {
-		err = nla_put_u32(skb, RFID_A_TAG_DATA_OFFSET, event->data_offset);
-		if (!err && event->data_error)
-			err = nla_put_u32(skb, RFID_A_TAG_DATA_ERROR, event->data_error);
-		else if (!err)
-			err = nla_put(skb, RFID_A_TAG_DATA, event->data_len, event->data);
-	}
+	if (whole && put_secrets(skb, record))
+		return -EMSGSIZE;
 	nla_nest_end(skb, nest);
-	return err;
+	return 0;
 }
 
-static int put_event(struct sk_buff *skb, struct rfid_device *rd, const struct rfid_event *event,
-		     bool whole)
+static int put_event(struct sk_buff *skb, const struct rfid_info *info, u64 seq,
+		     const struct rfid_record *record, bool whole)
 {
 	void *head = genlmsg_put(skb, 0, 0, &rfid_family, 0,
 				 whole ? RFID_CMD_TAG_NTF : RFID_CMD_PRESENCE_NTF);
-	int err;
 
-	if (!head)
+	if (!head || put_head(skb, info, seq, record->time_ns) ||
+	    nla_put_u32(skb, RFID_A_READER_EVENT, record->type))
 		return -EMSGSIZE;
-	err = put_head(skb, rd, event->seq, event->time_ns) ?:
-	      nla_put_u32(skb, RFID_A_READER_EVENT, event->type);
-	if (!err && event->tag_type)
-		err = put_tag(skb, event, whole);
+	if (record->tag_type && put_tag(skb, record, whole))
+		return -EMSGSIZE;
 	genlmsg_end(skb, head);
-	return err;
+	return 0;
 }
 
-static void notify_group(struct rfid_device *rd, const struct rfid_event *event, int group)
+static void notify_group(const struct rfid_info *info, u64 seq, const struct rfid_record *record,
+			 int group)
 {
 	struct sk_buff *skb;
 
 	if (!genl_has_listeners(&rfid_family, &init_net, group))
 		return;
-	skb = genlmsg_new(RFID_NL_SIZE + nla_total_size(event->data_len), GFP_KERNEL);
-	if (skb && !put_event(skb, rd, event, group == GROUP_TAGS)) {
+	skb = genlmsg_new(RFID_NL_SIZE + nla_total_size(record->data_len), GFP_KERNEL);
+	if (skb && !put_event(skb, info, seq, record, group == GROUP_TAGS)) {
 		genlmsg_multicast(&rfid_family, skb, 0, group, GFP_KERNEL);
 		return;
 	}
@@ -87,35 +99,42 @@ static void notify_group(struct rfid_device *rd, const struct rfid_event *event,
 	genl_set_err(&rfid_family, &init_net, 0, group, -ENOBUFS);
 }
 
-void rfid_netlink_notify(struct rfid_device *rd, const struct rfid_event *event)
+void rfid_netlink_notify(const struct rfid_info *info, u64 seq, const struct rfid_record *record)
 {
-	notify_group(rd, event, GROUP_TAGS);
-	notify_group(rd, event, GROUP_PRESENCE);
+	notify_group(info, seq, record, GROUP_TAGS);
+	notify_group(info, seq, record, GROUP_PRESENCE);
 }
 
-static int put_reader(struct sk_buff *skb, struct netlink_callback *cb, struct rfid_device *rd)
+static int put_state(struct rfid_dump *dump, const struct rfid_info *info,
+		     const struct rfid_snapshot *snapshot)
 {
-	const struct rfid_presence *presence = &rd->presence;
-	void *head;
-	int err;
+	u32 state = snapshot->online ? RFID_READER_ONLINE : RFID_READER_OFFLINE;
+	unsigned int i;
 
-	if (!rd->seq || rd->removed)
-		return 0;
-	head = genlmsg_put(skb, NETLINK_CB(cb->skb).portid, cb->nlh->nlmsg_seq, &rfid_family,
-			   NLM_F_MULTI, RFID_CMD_READER_GET);
+	if (put_head(dump->skb, info, snapshot->seq, snapshot->time) ||
+	    nla_put_u32(dump->skb, RFID_A_READER_STATE, state))
+		return -EMSGSIZE;
+	for (i = 0; i < snapshot->count; i++)
+		if (put_tag(dump->skb, &snapshot->arrivals[i], dump->whole))
+			return -EMSGSIZE;
+	return 0;
+}
+
+int rfid_netlink_put_reader(struct rfid_dump *dump, const struct rfid_info *info,
+			    const struct rfid_snapshot *snapshot)
+{
+	void *head = genlmsg_put(dump->skb, NETLINK_CB(dump->cb->skb).portid,
+				 dump->cb->nlh->nlmsg_seq, &rfid_family, NLM_F_MULTI,
+				 RFID_CMD_READER_GET);
+
 	if (!head)
 		return -EMSGSIZE;
-
-	err = put_head(skb, rd, rd->seq, ktime_get_ns()) ?:
-	      nla_put_u32(skb, RFID_A_READER_STATE,
-			  rd->online ? RFID_READER_ONLINE : RFID_READER_OFFLINE);
-	if (!err && presence->tag.type && presence->announced)
-		err = put_tag(skb, &presence->arrival, cb->args[1]);
-	if (err)
-		genlmsg_cancel(skb, head);
-	else
-		genlmsg_end(skb, head);
-	return err;
+	if (put_state(dump, info, snapshot)) {
+		genlmsg_cancel(dump->skb, head);
+		return -EMSGSIZE;
+	}
+	genlmsg_end(dump->skb, head);
+	return 0;
 }
 
 static int reader_dump_start(struct netlink_callback *cb)
@@ -126,26 +145,19 @@ static int reader_dump_start(struct netlink_callback *cb)
 
 static int reader_dump(struct sk_buff *skb, struct netlink_callback *cb)
 {
+	struct rfid_dump dump = { .skb = skb, .cb = cb, .whole = cb->args[1] };
 	unsigned long number = cb->args[0];
-	struct rfid_device *rd;
-	int err = 0;
+	int err = dump_readers(&number, &dump);
 
-	while (!err && (rd = rfid_device_get_from(&number))) {
-		mutex_lock(rfid_port_lock(rd));
-		err = put_reader(skb, cb, rd);
-		mutex_unlock(rfid_port_lock(rd));
-		put_device(&rd->dev);
-		number += !err;
-	}
 	cb->args[0] = number;
-	return skb->len ?: err;
+	return skb->len ? skb->len : err;
 }
 
 static const struct genl_ops rfid_ops[] = {
 	{ .cmd = RFID_CMD_READER_GET, .start = reader_dump_start, .dumpit = reader_dump },
 };
 
-static const struct genl_multicast_group rfid_groups[] = {
+static const struct genl_multicast_group rfid_mcgrps[] = {
 	[GROUP_PRESENCE]	= { .name = RFID_MCGRP_PRESENCE },
 	[GROUP_TAGS]		= { .name = RFID_MCGRP_TAGS, .flags = RFID_MCAST_NET_ADMIN },
 };
@@ -157,18 +169,19 @@ static struct genl_family rfid_family = {
 	.parallel_ops	= true,
 	.ops		= rfid_ops,
 	.n_ops		= ARRAY_SIZE(rfid_ops),
-	.mcgrps		= rfid_groups,
-	.n_mcgrps	= ARRAY_SIZE(rfid_groups),
+	.mcgrps		= rfid_mcgrps,
+	.n_mcgrps	= ARRAY_SIZE(rfid_mcgrps),
 };
 
 /*
  * Many kernels let anyone join a group number that no family has yet, and stay a member
  * when one gets it. Unregistering throws such members out, so do that until none is left.
  */
-int __init rfid_netlink_init(void)
+int __init rfid_netlink_init(rfid_dump_t dump_from)
 {
 	int tries, err;
 
+	dump_readers = dump_from;
 	for (tries = 0; tries < RFID_NL_REGISTER_TRIES; tries++) {
 		err = genl_register_family(&rfid_family);
 		if (err || !genl_has_listeners(&rfid_family, &init_net, GROUP_TAGS))

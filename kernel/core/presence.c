@@ -1,76 +1,56 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/*
- * The presence state machine. Sightings come in, polled, pushed or counted by the
- * reader, and "arrived" and "left" come out in strict alternation.
- */
-#include "core.h"
+/* The presence state machine. */
+#include <linux/kernel.h>
+#include <linux/string.h>
+
+#include "presence.h"
 
 /* How long a lone sighting waits for a second one. Also the longest report period. */
-#define RFID_CANDIDATE_NS	NSEC_PER_SEC
+#define RFID_CANDIDATE_NS	1000000000ULL
 
-static bool same_tag(const struct rfid_identity *a, const struct rfid_identity *b)
+bool rfid_uid_equal(const struct rfid_uid *a, const struct rfid_uid *b)
+{
+	return a->len == b->len && !memcmp(a->bytes, b->bytes, a->len);
+}
+
+static bool same_tag(const struct rfid_tag_id *a, const struct rfid_tag_id *b)
 {
 	return a->type == b->type && rfid_uid_equal(&a->uid, &b->uid);
 }
 
-static void tag_event(struct rfid_device *rd, struct rfid_event *event, u32 type, u64 time)
+/* Returns the oldest visit that is younger than @after, which may be NULL or have ended. */
+struct rfid_visit *rfid_presence_next(const struct rfid_presence *presence,
+				      const struct rfid_visit *after)
 {
-	rfid_event_init(rd, event, type, time);
-	event->tag_type = rd->presence.tag.type;
-	event->uid = rd->presence.tag.uid;
+	struct rfid_visit *visit, *next = NULL;
+
+	for (visit = presence->visits; visit < presence->visits + presence->capacity; visit++) {
+		if (!visit->id.type || (after && visit->first <= after->first))
+			continue;
+		if (!next || visit->first < next->first)
+			next = visit;
+	}
+	return next;
+}
+
+/* A free slot has the empty id. */
+static struct rfid_visit *find_slot(const struct rfid_presence *presence,
+				    const struct rfid_tag_id *id)
+{
+	unsigned int i;
+
+	for (i = 0; i < presence->capacity; i++)
+		if (same_tag(id, &presence->visits[i].id))
+			return &presence->visits[i];
+	return NULL;
 }
 
 /* The silence after which a tag has left: the hold-off, or three reports if that is longer. */
-u64 rfid_presence_hold_ns(struct rfid_device *rd)
+static u64 hold_time(const struct rfid_presence *presence)
 {
-	u64 hold = (u64)rd->reader.values[RFID_CTRL_HOLD_OFF] * NSEC_PER_MSEC;
-	u64 period = rd->reader.pushes ? rd->presence.period : 0;
+	u64 period = presence->pushes ? presence->period : 0;
 
-	return max(hold, period * RFID_CHANCES + period / 2);
-}
-
-/* Sends "arrived", with the outcome of auto-read if that is on. */
-void rfid_presence_announce(struct rfid_device *rd, const u8 *data, int err)
-{
-	struct rfid_presence *presence = &rd->presence;
-	struct rfid_event *event = &presence->arrival;
-	const u32 *values = rd->reader.values;
-
-	tag_event(rd, event, RFID_EVENT_ARRIVED, presence->since);
-	if (data || err) {
-		event->data_offset = values[RFID_CTRL_AUTO_READ_OFFSET];
-		event->data_error = -err;
-	}
-	if (data && !err) {
-		event->data_len = values[RFID_CTRL_AUTO_READ_LENGTH];
-		memcpy(event->data, data, event->data_len);
-	}
-	presence->announced = true;
-	rfid_event_send(rd, event);
-}
-
-static void depart(struct rfid_device *rd, u64 time)
-{
-	struct rfid_presence *presence = &rd->presence;
-	struct rfid_event event;
-
-	if (!presence->tag.type)
-		return;
-	/* It has gone before auto-read had its turn. */
-	if (!presence->announced)
-		rfid_presence_announce(rd, NULL, -ENOMEDIUM);
-	tag_event(rd, &event, RFID_EVENT_LEFT, time);
-	presence->tag = (struct rfid_identity){};
-	presence->held = false;
-	presence->visits++;
-	rfid_event_send(rd, &event);
-}
-
-/* The reader can see no tag any more. */
-void rfid_presence_clear(struct rfid_device *rd)
-{
-	depart(rd, ktime_get_ns());
-	rd->presence.candidate.type = RFID_TAG_NONE;
+	return max_t(u64, presence->hold_off, period * RFID_MAX_MISSES + period / 2);
 }
 
 /* Slow to forget a long gap, so that a reader which often misses gets more time. */
@@ -84,115 +64,224 @@ static void learn_period(struct rfid_presence *presence, u64 gap)
 		presence->period -= (presence->period - ns) / 8;
 }
 
-/* Is this sighting of a new tag enough? If not, it is remembered. */
-static bool convincing(struct rfid_device *rd, const struct rfid_identity *tag,
-		       const struct rfid_sighting *sighting, u64 now)
+static void prove(struct rfid_visit *visit, u64 now)
 {
-	struct rfid_presence *presence = &rd->presence;
-	bool polled = !rd->reader.pushes;
+	visit->last_proof = max_t(u64, visit->last_proof, now);
+	visit->misses = 0;
+}
 
-	/* Ousting a tag takes two as well, or two tags in the field would flicker. */
-	if (sighting->held || (!sighting->weak && !presence->tag.type))
+/* The reader had no chance to show this tag. That is an excuse, but not for ever. */
+static void mask(struct rfid_visit *visit, u64 now)
+{
+	if (visit->masked == RFID_MAX_MASKED)
+		return;
+	visit->masked++;
+	prove(visit, now);
+}
+
+static void depart(struct rfid_presence *presence, struct rfid_visit *visit, u64 now)
+{
+	presence->left(presence, visit, now);
+	visit->id = (struct rfid_tag_id){};
+	presence->count--;
+	presence->departures++;
+}
+
+/* The reader can see no tag any more. */
+void rfid_presence_clear(struct rfid_presence *presence, u64 now)
+{
+	struct rfid_visit *visit;
+
+	rfid_for_each_visit(visit, presence)
+		depart(presence, visit, now);
+	presence->candidate.id.type = RFID_TAG_NONE;
+}
+
+static bool candidate_is_fresh(const struct rfid_presence *presence, u64 now)
+{
+	const struct rfid_candidate *candidate = &presence->candidate;
+
+	if (now <= candidate->last_seen + RFID_CANDIDATE_NS)
 		return true;
-	if (same_tag(tag, &presence->candidate) &&
-	    (now - presence->candidate_seen <= RFID_CANDIDATE_NS ||
-	     (polled && presence->candidate_misses < RFID_CHANCES)))
+	return !presence->pushes && candidate->misses < RFID_MAX_MISSES;
+}
+
+/* Counts a sighting of a new tag. Returns true if it has now been seen often enough. */
+static bool confirm_candidate(struct rfid_presence *presence, const struct rfid_tag_id *id,
+			      enum rfid_evidence evidence, u64 now)
+{
+	struct rfid_candidate *candidate = &presence->candidate;
+	unsigned int needed = 2;
+
+	if (!same_tag(id, &candidate->id) || !candidate_is_fresh(presence, now))
+		*candidate = (struct rfid_candidate){ .id = *id };
+	candidate->misses = 0;
+	candidate->latest = presence->sightings;
+	candidate->last_seen = now;
+
+	/* Among the many sightings of a resting tag, two may be damaged in the same way. */
+	if (candidate->interleaved && evidence == RFID_EVIDENCE_WEAK)
+		needed++;
+	return ++candidate->sightings >= needed;
+}
+
+/* Has this tag been replaced so recently that its hold-off would still run? */
+static bool is_back(const struct rfid_presence *presence, const struct rfid_tag_id *id, u64 now)
+{
+	return same_tag(id, &presence->replaced) &&
+	       now <= presence->replaced_seen + hold_time(presence);
+}
+
+/*
+ * The candidate is confirmed, on a reader that shows one tag at a time. It has taken the
+ * place of the tag before it, unless the two keep answering in turn.
+ */
+static void swap_or_join(struct rfid_presence *presence, u64 now)
+{
+	const struct rfid_candidate *candidate = &presence->candidate;
+	struct rfid_visit *old = rfid_presence_next(presence, NULL);
+	bool back = is_back(presence, &candidate->id, now);
+
+	if (presence->count != 1 || candidate->interleaved || (back && presence->swapped_back))
+		return;
+	presence->swapped_back = back;
+	presence->replaced = old->id;
+	presence->replaced_seen = old->last_seen;
+	depart(presence, old, now);
+}
+
+/* Does this sighting make a new tag arrive? If so, the tags that it replaces have left. */
+static bool admit(struct rfid_presence *presence, const struct rfid_tag_id *id,
+		  enum rfid_evidence evidence, u64 now)
+{
+	if (presence->anticollision && evidence != RFID_EVIDENCE_WEAK)
 		return true;
-
-	presence->candidate = *tag;
-	presence->candidate_seen = now;
-	presence->candidate_misses = 0;
-	if (!polled && !(rd->reader.driver->flags & RFID_DRIVER_PASSIVE))
-		rfid_poll_soon(&rd->reader);
-	return false;
+	if (evidence == RFID_EVIDENCE_SOUND && !presence->count)
+		return true;
+	if (evidence >= RFID_EVIDENCE_FINAL) {
+		rfid_presence_clear(presence, now);
+		return true;
+	}
+	if (!confirm_candidate(presence, id, evidence, now))
+		return false;
+	if (!presence->anticollision)
+		swap_or_join(presence, now);
+	return true;
 }
 
-/* From a driver. */
-void rfid_tag_seen(struct rfid_reader *reader, const struct rfid_sighting *sighting)
+static struct rfid_visit *arrive(struct rfid_presence *presence, const struct rfid_tag_id *id,
+				 u64 now)
 {
-	struct rfid_identity tag = { sighting->type, { sighting->uid_len } };
-	struct rfid_device *rd = reader_device(reader);
-	struct rfid_presence *presence = &rd->presence;
-	u64 now = reader->port->rx_time;
-	struct rfid_event event;
-	bool new;
+	static const struct rfid_tag_id none;
+	struct rfid_visit *visit = find_slot(presence, &none);
 
-	lockdep_assert_held(rfid_port_lock(rd));
-	if (!rd->online)
-		return;
-	if (!reader->values[RFID_CTRL_RF]) {
-		/* The reader has restarted unnoticed, and switched its field on. */
-		rfid_setup_again(reader, 0);
-		return;
+	presence->candidate.id.type = RFID_TAG_NONE;
+	if (!visit) {
+		presence->untracked++;
+		return NULL;
 	}
-
-	memcpy(tag.uid.bytes, sighting->uid, sighting->uid_len);
-	new = !same_tag(&tag, &presence->tag);
-	if (new && !convincing(rd, &tag, sighting, now))
-		return;
-
-	if (new) {
-		depart(rd, now);
-		presence->tag = tag;
-		presence->since = now;
-		presence->announced = false;
-	} else if (reader->pushes && !sighting->held &&
-		   presence->last_proof == presence->last_seen) {
-		learn_period(presence, now - presence->last_seen);
-	}
-	presence->candidate.type = RFID_TAG_NONE;
-	presence->held = sighting->held;
-	presence->last_seen = now;
-	presence->last_proof = now;
-	presence->misses = 0;
-
-	if (!presence->announced && !reader->values[RFID_CTRL_AUTO_READ_LENGTH])
-		rfid_presence_announce(rd, NULL, 0);
-	else if (!presence->announced && sighting->data && !READ_ONCE(rd->changing) &&
-		 sighting->data_len >= reader->values[RFID_CTRL_AUTO_READ_LENGTH])
-		rfid_presence_announce(rd, sighting->data, 0);
-	if (presence->announced && reader->values[RFID_CTRL_CONTINUOUS]) {
-		tag_event(rd, &event, RFID_EVENT_SEEN, now);
-		rfid_event_send(rd, &event);
-	}
-	if (new)
-		rfid_service_schedule(rd);
-	wake_up_all(&rd->changed);
+	*visit = (struct rfid_visit){ .id = *id, .first = presence->sightings, .since = now };
+	presence->count++;
+	presence->arrived(presence, visit);
+	return visit;
 }
 
-/* From a driver: the tag that was held has gone, or may have. The hold-off starts now. */
-void rfid_tag_released(struct rfid_reader *reader)
+/* Returns the visit of the tag, or NULL if it has not arrived. */
+struct rfid_visit *rfid_presence_sighting(struct rfid_presence *presence,
+					  const struct rfid_tag_id *id,
+					  enum rfid_evidence evidence, u64 now)
 {
-	struct rfid_device *rd = reader_device(reader);
+	struct rfid_visit *other, *visit = find_slot(presence, id);
 
-	if (!rd->presence.held)
-		return;
-	rd->presence.held = false;
-	rd->presence.last_proof = ktime_get_ns();
-	rfid_service_schedule(rd);
+	presence->sightings++;
+	if (visit) {
+		presence->candidate.interleaved = true;
+		if (presence->pushes && evidence < RFID_EVIDENCE_FINAL &&
+		    visit->last_proof == visit->last_seen && now > visit->last_seen)
+			learn_period(presence, now - visit->last_seen);
+	} else if (admit(presence, id, evidence, now)) {
+		visit = arrive(presence, id, now);
+	}
+	if (!visit)
+		return NULL;
+
+	if (!presence->anticollision)
+		rfid_for_each_visit(other, presence)
+			mask(other, now);
+	visit->evidence = evidence;
+	visit->latest = presence->sightings;
+	visit->last_seen = now;
+	visit->masked = 0;
+	prove(visit, now);
+	return visit;
 }
 
-/* A call has worked on this tag, and kept the reader from reporting it meanwhile. */
-void rfid_presence_proved(struct rfid_device *rd, const struct rfid_uid *uid)
+/* A poll has ended. It counts against each tag that it has not shown. */
+void rfid_presence_poll_done(struct rfid_presence *presence, u64 started, u64 now)
 {
-	if (rd->presence.tag.type && rfid_uid_equal(uid, &rd->presence.tag.uid)) {
-		rd->presence.last_proof = ktime_get_ns();
-		rd->presence.misses = 0;
+	struct rfid_candidate *candidate = &presence->candidate;
+	struct rfid_visit *visit;
+
+	if (candidate->last_seen < started && candidate->misses < RFID_MAX_MISSES)
+		candidate->misses++;
+
+	rfid_for_each_visit(visit, presence) {
+		if (visit->evidence == RFID_EVIDENCE_HELD || visit->last_proof >= started)
+			continue;
+		if (visit->misses < RFID_MAX_MISSES)
+			visit->misses++;
+		if (visit->misses == RFID_MAX_MISSES &&
+		    now - visit->last_proof >= hold_time(presence))
+			depart(presence, visit, now);
 	}
 }
 
-/* A look has ended. It counts against each tag that it has not shown. */
-void rfid_presence_missed(struct rfid_device *rd, u64 look_started)
+/* The same, but the reader has said that there may be more tags than it has shown. */
+void rfid_presence_poll_incomplete(struct rfid_presence *presence, u64 started, u64 now)
 {
-	struct rfid_presence *presence = &rd->presence;
-	u64 now = ktime_get_ns();
+	struct rfid_visit *visit;
 
-	if (presence->candidate_seen < look_started && presence->candidate_misses < RFID_CHANCES)
-		presence->candidate_misses++;
+	rfid_for_each_visit(visit, presence)
+		if (visit->last_seen < started)
+			mask(visit, now);
+	rfid_presence_poll_done(presence, started, now);
+}
 
-	if (!presence->tag.type || presence->held || presence->last_proof >= look_started)
-		return;
-	if (++presence->misses >= RFID_CHANCES &&
-	    now - presence->last_proof >= rfid_presence_hold_ns(rd))
-		depart(rd, now);
+/* The tag with @uid, or every tag for NULL, is not to blame for the silence until @now. */
+void rfid_presence_proof(struct rfid_presence *presence, const struct rfid_uid *uid, u64 now)
+{
+	struct rfid_visit *visit;
+
+	rfid_for_each_visit(visit, presence)
+		if (!uid || rfid_uid_equal(uid, &visit->id.uid))
+			prove(visit, now);
+}
+
+/* The tags that were held have gone, or may have. Their hold-off starts now. */
+void rfid_presence_release(struct rfid_presence *presence, u64 now)
+{
+	struct rfid_visit *visit;
+
+	rfid_for_each_visit(visit, presence) {
+		if (visit->evidence != RFID_EVIDENCE_HELD)
+			continue;
+		visit->evidence = RFID_EVIDENCE_SOUND;
+		prove(visit, now);
+	}
+}
+
+/*
+ * When a reader that pushes its reports needs a poll, or %RFID_NEVER. Polls start before
+ * the hold-off ends, so that a dead reader is not taken for a tag that left.
+ */
+u64 rfid_presence_deadline(const struct rfid_presence *presence)
+{
+	u64 hold = hold_time(presence), deadline = RFID_NEVER;
+	const struct rfid_visit *visit;
+
+	hold -= min_t(u64, hold / 2, (RFID_MAX_MISSES - 1) * RFID_MISS_NS);
+	rfid_for_each_visit(visit, presence)
+		if (visit->evidence != RFID_EVIDENCE_HELD)
+			deadline = min_t(u64, deadline, visit->last_proof + hold);
+	return deadline;
 }

@@ -1,74 +1,101 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* What a tag has besides its data: locks, AFI and DSFID, its state and its password. */
-#include "core.h"
+#include "tag_op.h"
 
 #define RFID_LOCKS_AT_ONCE	64
 
 /* Gets the states of up to @count blocks, and returns how many. */
-static int fetch_locks(struct rfid_task *task, u32 offset, unsigned int count, u8 *states)
+static int ask_locks(struct rfid_tag_op *op, u32 offset, unsigned int count, u8 *states)
 {
-	struct rfid_reader *reader = &task->rd->reader;
-	bool twice = reader->driver->flags & RFID_DRIVER_UNCHECKED_LINE;
+	struct rfid_reader *reader = op->reader;
 	u8 again[RFID_LOCKS_AT_ONCE];
-	int ret, err;
+	int first, second;
 
-	task->setbacks = 0;
+	first = tag_ops(op)->get_locks(reader, op, offset, count, states);
+	if (first < 0 || !(reader->driver->flags & RFID_DRIVER_UNCHECKED_LINE))
+		return first;
+	second = tag_ops(op)->get_locks(reader, op, offset, count, again);
+	if (second < 0)
+		return second;
+	if (second != first || memcmp(states, again, first))
+		return -EBADMSG;
+	return first;
+}
+
+/* The same, with retries. */
+static int fetch_locks(struct rfid_tag_op *op, u32 offset, unsigned int count, u8 *states)
+{
+	int ret;
+
+	op->retries = 0;
 	do {
-		ret = tag_ops(task)->get_locks(reader, &task->job, offset, count, states);
-		if (ret > 0 && twice) {
-			err = tag_ops(task)->get_locks(reader, &task->job, offset, count, again);
-			if (err != ret || memcmp(states, again, ret))
-				ret = err < 0 ? err : -EBADMSG;
-		}
+		ret = ask_locks(op, offset, count, states);
 		if (ret > 0)
 			return ret;
-		err = rfid_task_recover(task, ret);
-	} while (!err);
+		ret = rfid_tag_recover(op, ret);
+	} while (!ret);
 
 	/* Some tags meet a command that they lack with silence. */
-	if (err != -EIO)
-		return err;
+	if (ret != -EIO)
+		return ret;
 	memset(states, RFID_LOCK_UNKNOWN, count);
 	return count;
 }
 
-int rfid_get_locks(struct rfid_task *task, void *unused)
+/* Fills in the states of the next bytes of @span, as far as one request tells them. */
+static int get_some_locks(struct rfid_tag_op *op, struct rfid_span *span)
 {
-	struct rfid_span *span = task->spans;
-	u32 at, skip, len, end, i;
-	const struct rfid_area *area;
+	u32 at = span->offset + span->done;
+	const struct rfid_area *area = rfid_tag_area(&op->tag, at);
+	u32 len = min(span->offset + span->length, area->offset + area->size) - at;
+	u32 i, skip = (at - area->offset) % area->block_size;
 	u8 states[RFID_LOCKS_AT_ONCE];
-	int ret;
+	int blocks;
 
-	ret = rfid_check_range(&task->job.tag, span->offset, span->length);
-	while (ret >= 0 && span->done < span->length) {
-		at = span->offset + span->done;
-		area = rfid_tag_area(&task->job.tag, at);
-		skip = (at - area->offset) % area->block_size;
-		end = min(span->offset + span->length, area->offset + area->size);
+	blocks = min_t(u32, DIV_ROUND_UP(skip + len, area->block_size), sizeof(states));
+	blocks = fetch_locks(op, at - skip, blocks, states);
+	if (blocks < 0)
+		return blocks;
 
-		ret = rfid_interrupted(&task->rd->reader) ?:
-		      fetch_locks(task, at - skip,
-				  min_t(u32, DIV_ROUND_UP(end - at + skip, area->block_size),
-					sizeof(states)), states);
-		len = ret < 0 ? 0 : min(end - at, ret * area->block_size - skip);
-		for (i = 0; i < len; i++)
-			span->data[span->done++] = states[(skip + i) / area->block_size];
+	len = min(len, blocks * area->block_size - skip);
+	for (i = 0; i < len; i++)
+		span->data[span->done++] = states[(skip + i) / area->block_size];
+	return 0;
+}
+
+int rfid_get_locks(struct rfid_tag_op *op, void *unused)
+{
+	struct rfid_span *span = op->spans;
+	int err;
+
+	err = rfid_tag_check_range(&op->tag, span->offset, span->length);
+	if (err)
+		return err;
+	while (span->done < span->length) {
+		err = rfid_interrupted(op->reader);
+		if (!err)
+			err = get_some_locks(op, span);
+		if (err)
+			return err;
 	}
-	return ret < 0 ? ret : rfid_task_confirm(task);
+	return rfid_tag_confirm(op);
 }
 
 /* Returns -ENODATA if the tag has taken the lock, and does not show it. */
-static int lock_block(struct rfid_task *task, u32 offset, u32 size)
+static int lock_block(struct rfid_tag_op *op, u32 offset, u32 size)
 {
 	int tries, ret, err;
 	u8 state;
 
-	for (tries = 0; tries < RFID_CHANCES; tries++) {
-		task->setbacks = 0;
-		err = tag_ops(task)->lock(&task->rd->reader, &task->job, offset, size);
-		ret = !err || err == -EROFS ? 0 : rfid_task_recover(task, err);
-		ret = ret ?: fetch_locks(task, offset, 1, &state);
+	for (tries = 0; tries < RFID_TRIES; tries++) {
+		op->retries = 0;
+		err = tag_ops(op)->lock(op->reader, op, offset, size);
+		if (err && err != -EROFS) {
+			ret = rfid_tag_recover(op, err);
+			if (ret)
+				return ret;
+		}
+		ret = fetch_locks(op, offset, 1, &state);
 		if (ret < 0)
 			return ret;
 
@@ -82,16 +109,16 @@ static int lock_block(struct rfid_task *task, u32 offset, u32 size)
 	return err;
 }
 
-int rfid_lock_blocks(struct rfid_task *task, void *unused)
+int rfid_lock_blocks(struct rfid_tag_op *op, void *unused)
 {
-	const struct rfid_tag *tag = &task->job.tag;
-	struct rfid_span *span = task->spans;
+	const struct rfid_tag *tag = &op->tag;
+	struct rfid_span *span = op->spans;
 	const struct rfid_area *area = rfid_tag_area(tag, span->offset);
 	bool unconfirmed = false;
 	u32 at;
 	int err;
 
-	err = rfid_check_range(tag, span->offset, span->length);
+	err = rfid_tag_check_range(tag, span->offset, span->length);
 	if (err)
 		return err;
 	if (!(area->flags & RFID_AREA_WRITE) ||
@@ -102,8 +129,9 @@ int rfid_lock_blocks(struct rfid_task *task, void *unused)
 
 	/* A tag that hides its locks still gets them all, but none counts as done. */
 	for (at = 0; at < span->length; at += area->block_size) {
-		err = rfid_interrupted(&task->rd->reader) ?:
-		      lock_block(task, span->offset + at, area->block_size);
+		err = rfid_interrupted(op->reader);
+		if (!err)
+			err = lock_block(op, span->offset + at, area->block_size);
 		if (err && err != -ENODATA)
 			return err;
 		unconfirmed |= err == -ENODATA;
@@ -121,66 +149,69 @@ static int field_value(const struct rfid_tag *tag, u32 id)
 	return tag->flags & RFID_TAG_HAS_DSFID ? tag->dsfid : -ENODATA;
 }
 
-int rfid_set_field(struct rfid_task *task, void *arg)
+int rfid_set_field(struct rfid_tag_op *op, void *arg)
 {
 	const struct rfid_field *field = arg;
-	bool check = !(task->job.flags & RFID_CALL_NO_VERIFY);
+	bool check = !(op->flags & RFID_CALL_NO_VERIFY);
 	int tries, err, ret;
 
 	/* Success has to mean that it is on the tag. */
-	if (check && field_value(&task->job.tag, field->id) < 0)
+	if (check && field_value(&op->tag, field->id) < 0)
 		return -EOPNOTSUPP;
 
-	task->rd->geometry.uid.len = 0;
-	for (tries = 0; tries < RFID_CHANCES; tries++) {
-		err = tag_ops(task)->set_field(&task->rd->reader, &task->job, field->id,
-					       field->value);
+	rfid_forget_geometry(op->reader);
+	for (tries = 0; tries < RFID_TRIES; tries++) {
+		err = tag_ops(op)->set_field(op->reader, op, field->id, field->value);
 		if (!err && !check)
 			return 0;
-		ret = (err ? rfid_task_recover(task, err) : 0) ?: rfid_task_describe(task);
-		if (ret || field_value(&task->job.tag, field->id) == field->value)
+		ret = err ? rfid_tag_recover(op, err) : 0;
+		if (!ret)
+			ret = rfid_tag_describe(op);
+		if (ret || field_value(&op->tag, field->id) == field->value)
 			return ret;
 	}
 	return !err || err == -EIO ? -EROFS : err;
 }
 
 /* No command shows these locks. The proof is that the tag refuses to lock again. */
-int rfid_lock_field(struct rfid_task *task, void *arg)
+int rfid_lock_field(struct rfid_tag_op *op, void *arg)
 {
 	const struct rfid_field *field = arg;
 	bool accepted = false;
 	int err;
 
 	for (;;) {
-		err = tag_ops(task)->lock_field(&task->rd->reader, &task->job, field->id);
+		err = tag_ops(op)->lock_field(op->reader, op, field->id);
 		if (err == -EROFS)
 			return 0;
 		if (accepted && (!err || err == -EIO))
 			return -ENODATA;
-		accepted |= !err;
-		err = err ? rfid_task_recover(task, err) : 0;
+		if (!err)
+			accepted = true;
+		else
+			err = rfid_tag_recover(op, err);
 		if (err)
 			return err;
 	}
 }
 
-int rfid_set_tag_state(struct rfid_task *task, void *state)
+int rfid_set_tag_state(struct rfid_tag_op *op, void *state)
 {
 	int err;
 
 	do {
-		err = tag_ops(task)->set_state(&task->rd->reader, &task->job, *(u32 *)state);
+		err = tag_ops(op)->set_state(op->reader, op, *(u32 *)state);
 		if (!err)
 			return 0;
-		err = rfid_task_recover(task, err);
+		err = rfid_tag_recover(op, err);
 	} while (!err);
 	return err;
 }
 
 /* The password is the secret area of the tag's map. */
-int rfid_set_password(struct rfid_task *task, void *arg)
+int rfid_set_password(struct rfid_tag_op *op, void *arg)
 {
-	const struct rfid_tag *tag = &task->job.tag;
+	const struct rfid_tag *tag = &op->tag;
 	struct rfid_password *password = arg;
 	struct rfid_span span;
 	int i, err;
@@ -193,12 +224,15 @@ int rfid_set_password(struct rfid_task *task, void *arg)
 		return -EINVAL;
 
 	span = (struct rfid_span){
-		RFID_SEGMENT_WRITE, tag->areas[i].offset, password->len, 0, password->bytes
+		.op = RFID_SEGMENT_WRITE,
+		.offset = tag->areas[i].offset,
+		.length = password->len,
+		.data = password->bytes,
 	};
-	task->spans = &span;
-	task->count = 1;
-	err = rfid_transfer(task, NULL);
-	task->spans = NULL;
-	task->count = 0;
+	op->spans = &span;
+	op->num_spans = 1;
+	err = rfid_transfer(op, NULL);
+	op->spans = NULL;
+	op->num_spans = 0;
 	return err;
 }

@@ -5,7 +5,7 @@
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
-#include "core.h"
+#include "span.h"
 
 static size_t span_size(const struct rfid_span *span)
 {
@@ -21,7 +21,7 @@ int rfid_span_import(struct rfid_span *span, u32 op, const struct rfid_range *ra
 	void __user *user = u64_to_user_ptr(range->data);
 	u32 end;
 
-	*span = (struct rfid_span){ op, range->offset, range->length };
+	*span = (struct rfid_span){ .op = op, .offset = range->offset, .length = range->length };
 	if (!range->length || (!op && range->data))
 		return -EINVAL;
 	if (range->length > RFID_MAX_TRANSFER)
@@ -47,13 +47,11 @@ int rfid_span_import(struct rfid_span *span, u32 op, const struct rfid_range *ra
 	return 0;
 }
 
-/* Copies out what has been read, and frees the buffer. */
-int rfid_span_finish(struct rfid_span *span, const struct rfid_range *range)
+/* Copies out what has been read, and frees the buffer. Returns @err, or else its own error. */
+int rfid_span_finish(struct rfid_span *span, const struct rfid_range *range, int err)
 {
-	int err = 0;
-
 	if (span->op == RFID_SEGMENT_READ && span->done &&
-	    copy_to_user(u64_to_user_ptr(range->data), span->data, span->done))
+	    copy_to_user(u64_to_user_ptr(range->data), span->data, span->done) && !err)
 		err = -EFAULT;
 	if (span->data)
 		kvfree_sensitive(span->data, span_size(span));

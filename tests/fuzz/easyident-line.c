@@ -3,7 +3,7 @@
 #include <assert.h>
 #include <stdlib.h>
 
-#include "link/easyident_line.h"
+#include "readers/easyident/line.h"
 
 /* In the input, this byte stands for the right sum, which chance would not find. */
 #define RIGHT_SUM	0xff
@@ -37,22 +37,22 @@ static void decode(const void *buf, size_t len)
 	free(copy);
 }
 
-static void on_received(struct easyident_link *link, enum link_unit unit, const u8 *buf,
+static void on_received(struct easyident_link *link, enum rfid_frame_kind unit, const u8 *buf,
 			size_t len, const struct easyident_message *msg)
 {
 	assert(len && len <= unclaimed && buf + len <= link->buf + sizeof(link->buf));
 	unclaimed -= len;
-	assert(!msg == (unit != LINK_REPLY && unit != LINK_REPORT));
+	assert(!msg == (unit != RFID_FRAME_REPLY && unit != RFID_FRAME_REPORT));
 
-	for (size_t i = 0; unit == LINK_TEXT && i < len; i++)
+	for (size_t i = 0; unit == RFID_FRAME_TEXT && i < len; i++)
 		assert(buf[i] == '\t' || (buf[i] >= ' ' && buf[i] <= '~'));
-	if (unit == LINK_TEXT)
+	if (unit == RFID_FRAME_TEXT)
 		decode(buf, len);
 	if (!msg)
 		return;
 
 	assert((u8 *)msg->args.p >= buf && (u8 *)msg->args.p + msg->args.len <= buf + len);
-	assert((unit == LINK_REPORT) == (msg->tag_type != RFID_TAG_NONE));
+	assert((unit == RFID_FRAME_REPORT) == (msg->tag_type != RFID_TAG_NONE));
 	assert(!msg->weak || msg->args.len == 2 * easyident_uid_len(msg->tag_type));
 	decode(msg->args.p, msg->args.len);
 }

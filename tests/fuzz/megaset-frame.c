@@ -6,7 +6,7 @@
 #include <assert.h>
 #include <stdlib.h>
 
-#include "link/megaset_frame.h"
+#include "readers/megaset/frame.h"
 
 static const u8 *unclaimed;
 static size_t reply_len;
@@ -27,7 +27,7 @@ static void decode(const u8 *frame, size_t len)
 
 	if (len == MEGASET_INVENTORY_LEN) {
 		uid = megaset_decode_inventory(frame);
-		assert(!uid || (uid[0] == 0xe0 && uid + MEGASET_UID_LEN <= frame + len - 2));
+		assert(!uid || (uid[0] == 0xe0 && uid + ISO15693_UID_LEN <= frame + len - 2));
 	} else if (len == megaset_reply_len((u8 *)"ISO2B", 5)) {
 		megaset_decode_system_info(frame, &info);
 		assert(info.blocks <= 256 && info.block_size <= 32);
@@ -38,17 +38,17 @@ static void decode(const u8 *frame, size_t len)
 	}
 }
 
-static void on_received(struct megaset_link *link, enum link_unit unit, const u8 *buf, size_t len)
+static void on_received(struct megaset_link *link, enum rfid_frame_kind unit, const u8 *buf, size_t len)
 {
 	u8 *frame;
 
 	assert(len && !memcmp(buf, unclaimed, len));
 	unclaimed += len;
-	assert(unit != LINK_JUNK || link->heard);
-	if (unit == LINK_REPLY)
+	assert(unit != RFID_FRAME_JUNK || link->heard);
+	if (unit == RFID_FRAME_REPLY)
 		assert(!replies && (!reply_len || len == reply_len));
-	replies += unit == LINK_REPLY;
-	if (unit != LINK_REPLY && unit != LINK_REPORT)
+	replies += unit == RFID_FRAME_REPLY;
+	if (unit != RFID_FRAME_REPLY && unit != RFID_FRAME_REPORT)
 		return;
 
 	/* A copy of the exact size shows a decoder that reads too far. */

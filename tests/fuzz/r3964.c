@@ -4,7 +4,7 @@
 
 #include <linux/time64.h>
 
-#include "link/r3964.h"
+#include "readers/rf300/r3964.h"
 
 /* In the input, this byte is followed by an action and its argument. */
 #define ESCAPE	0xfe
@@ -25,11 +25,11 @@ static void on_discard(struct r3964 *link)
 	assert(link->state == R3964_SENDING);
 }
 
-static void on_received(struct r3964 *link, enum link_unit unit, const u8 *buf, size_t len)
+static void on_received(struct r3964 *link, enum rfid_frame_kind unit, const u8 *buf, size_t len)
 {
 	assert(len <= R3964_MAX_DATA);
 	memcpy(copy, buf, len);
-	if (unit == LINK_REPLY && withdraw_on_block)
+	if (unit == RFID_FRAME_REPLY && withdraw_on_block)
 		r3964_withdraw(link);
 }
 

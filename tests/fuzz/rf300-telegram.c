@@ -2,7 +2,7 @@
 /* Any block as an RF300 telegram. What passes must be safe to act on. */
 #include <assert.h>
 
-#include "link/rf300_telegram.h"
+#include "readers/rf300/telegram.h"
 
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {

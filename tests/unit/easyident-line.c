@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The lines of the easyident readers, on the examples of their manuals. */
 #include "link-helpers.h"
-#include "link/easyident_line.h"
+#include "readers/easyident/line.h"
 
 #define DUP2_WORDS \
 	"83c455f7,aa0000c9,4e4f5448,524b494d,00000000,00000000,00000000,4b4f5f46"
@@ -11,11 +11,11 @@ static struct unit_log units;
 static struct easyident_message message;
 static char args[EASYIDENT_MAX_LINE + 1];
 
-static void on_received(struct easyident_link *link, enum link_unit unit, const u8 *buf,
+static void on_received(struct easyident_link *link, enum rfid_frame_kind unit, const u8 *buf,
 			size_t len, const struct easyident_message *msg)
 {
 	assert(link->received == on_received);
-	assert(!msg == (unit != LINK_REPLY && unit != LINK_REPORT));
+	assert(!msg == (unit != RFID_FRAME_REPLY && unit != RFID_FRAME_REPORT));
 	log_unit(&units, unit, buf, len);
 	if (!msg)
 		return;
@@ -146,8 +146,8 @@ TEST(no_flipped_bit_or_lost_byte_passes)
 				if (k != at || bit < 8)
 					easyident_input(&host, line[k] ^ (k == at) << bit);
 			easyident_input(&host, '\r');
-			ASSERT_EQ(0, units.count[LINK_REPLY]);
-			ASSERT_TRUE(!units.count[LINK_REPORT] || message.weak);
+			ASSERT_EQ(0, units.count[RFID_FRAME_REPLY]);
+			ASSERT_TRUE(!units.count[RFID_FRAME_REPORT] || message.weak);
 		}
 	}
 }
@@ -212,7 +212,7 @@ TEST(an_endless_line)
 {
 	for (int i = 0; i <= 10 * EASYIDENT_MAX_LINE; i++)
 		easyident_input(&host, 'x');
-	EXPECT_EQ(10, units.count[LINK_JUNK]);
+	EXPECT_EQ(10, units.count[RFID_FRAME_JUNK]);
 	EXPECT_STREQ("junk:1 reply:13", hear("ack,0,0,#0236\r"));
 }
 
@@ -305,7 +305,7 @@ TEST(decoding_undoes_encoding_after_any_noise)
 		for (int i = random_below(sizeof(noise)); i--;)
 			easyident_input(&host, noise[i]);
 		hear(line);
-		ASSERT_EQ(1, units.count[LINK_REPLY]);
+		ASSERT_EQ(1, units.count[RFID_FRAME_REPLY]);
 		ASSERT_EQ(counter, message.counter);
 		ASSERT_STREQ(command + 4, args);
 	}

@@ -8,7 +8,7 @@
 
 #include "kselftest_harness.h"
 
-#include "link/link.h"
+#include <linux/rfid_frame.h>
 
 struct bytes {
 	size_t len;
@@ -45,16 +45,16 @@ static inline const char *to_hex(const void *buf, size_t len)
  */
 struct unit_log {
 	char text[256];
-	unsigned int count[LINK_JUNK + 1];
-	struct bytes last[LINK_JUNK + 1];
+	unsigned int count[RFID_FRAME_JUNK + 1];
+	struct bytes last[RFID_FRAME_JUNK + 1];
 };
 
-static inline void log_unit(struct unit_log *log, enum link_unit unit, const u8 *buf, size_t len)
+static inline void log_unit(struct unit_log *log, enum rfid_frame_kind unit, const u8 *buf, size_t len)
 {
 	static const char *const names[] = {
-		[LINK_REPLY] = "reply", [LINK_REPORT] = "report", [LINK_TEXT] = "text",
-		[LINK_ECHO] = "echo", [LINK_CONTROL] = "control", [LINK_DAMAGED] = "damaged",
-		[LINK_JUNK] = "junk",
+		[RFID_FRAME_REPLY] = "reply", [RFID_FRAME_REPORT] = "report", [RFID_FRAME_TEXT] = "text",
+		[RFID_FRAME_ECHO] = "echo", [RFID_FRAME_CONTROL] = "control", [RFID_FRAME_DAMAGED] = "damaged",
+		[RFID_FRAME_JUNK] = "junk",
 	};
 	size_t used = strlen(log->text);
 

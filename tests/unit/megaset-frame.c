@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* MEGASET frames, on the manual's tables and on frames seen on real hardware. */
 #include "link-helpers.h"
-#include "link/megaset_frame.h"
+#include "readers/megaset/frame.h"
 
 #define UID		"\xe0\x07\0\0\x11\xfe\x6c\x25"
 #define TAG_FOUND	">001\0\0\0\0\0\0\0" UID "\0\r"
@@ -24,7 +24,7 @@ static struct unit_log units;
 static u8 request[MEGASET_MAX_REQUEST];
 static size_t request_len;
 
-static void on_received(struct megaset_link *link, enum link_unit unit, const u8 *buf, size_t len)
+static void on_received(struct megaset_link *link, enum rfid_frame_kind unit, const u8 *buf, size_t len)
 {
 	assert(link->received == on_received);
 	log_unit(&units, unit, buf, len);
@@ -99,7 +99,7 @@ TEST(reply_lengths)
 
 TEST(observed_frames)
 {
-	const u8 *reply = units.last[LINK_REPLY].at;
+	const u8 *reply = units.last[RFID_FRAME_REPLY].at;
 	u32 code = 0;
 
 	ask(1, B(INVENTORY));
@@ -160,7 +160,7 @@ TEST(identity)
 
 	ask(MEGASET_ANY_ADDRESS, B("GER"));
 	EXPECT_STREQ("reply:46", hear(B(IDENTITY("017", "017"))));
-	EXPECT_EQ(17, megaset_decode_identity(units.last[LINK_REPLY].at, &id));
+	EXPECT_EQ(17, megaset_decode_identity(units.last[RFID_FRAME_REPLY].at, &id));
 	EXPECT_STREQ("1.5", id.hardware);
 	EXPECT_STREQ("1.40", id.firmware);
 	EXPECT_STREQ("01.02.2003", id.date);
@@ -259,7 +259,7 @@ TEST(a_reply_is_found_after_any_amount_of_noise)
 		for (int i = 0; i < noise; i++)
 			megaset_input(&host, i % 7 ? '>' : '\r');
 		hear(B(IDENTITY("001", "001")));
-		ASSERT_EQ(1, units.count[LINK_REPLY]);
+		ASSERT_EQ(1, units.count[RFID_FRAME_REPLY]);
 	}
 }
 
@@ -279,10 +279,10 @@ TEST(any_payload_comes_through_after_any_echo)
 		echo = random_below(request_len + 1);
 		hear_bytes(request + request_len - echo, echo);
 		hear_bytes(reply, len);
-		ASSERT_EQ(1, units.count[LINK_REPLY]);
-		ASSERT_EQ(0, units.count[LINK_JUNK]);
-		ASSERT_EQ(len, units.last[LINK_REPLY].len);
-		ASSERT_EQ(0, memcmp(reply, units.last[LINK_REPLY].at, len));
+		ASSERT_EQ(1, units.count[RFID_FRAME_REPLY]);
+		ASSERT_EQ(0, units.count[RFID_FRAME_JUNK]);
+		ASSERT_EQ(len, units.last[RFID_FRAME_REPLY].len);
+		ASSERT_EQ(0, memcmp(reply, units.last[RFID_FRAME_REPLY].at, len));
 	}
 }
 

@@ -3,7 +3,7 @@
 #include <linux/time64.h>
 
 #include "link-helpers.h"
-#include "link/r3964.h"
+#include "readers/rf300/r3964.h"
 
 #define BYTE_NS		572917		/* 11 bits at 19200 baud */
 #define LINE_SIZE	4096
@@ -60,11 +60,11 @@ static void on_discard(struct r3964 *link)
 	end->tail = min_t(size_t, end->tail, end->head + 1);
 }
 
-static void on_received(struct r3964 *link, enum link_unit unit, const u8 *buf, size_t len)
+static void on_received(struct r3964 *link, enum rfid_frame_kind unit, const u8 *buf, size_t len)
 {
 	struct end *sender = peer_of(end_of(link));
 
-	if (unit != LINK_REPLY)
+	if (unit != RFID_FRAME_REPLY)
 		return;
 	if (len == sender->sent.len && !memcmp(buf, sender->sent.at, len))
 		sender->intact++;

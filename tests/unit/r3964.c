@@ -3,7 +3,7 @@
 #include <linux/time64.h>
 
 #include "link-helpers.h"
-#include "link/r3964.h"
+#include "readers/rf300/r3964.h"
 
 #define QVZ		2000
 #define ZVZ		220
@@ -47,7 +47,7 @@ static void on_discard(struct r3964 *link)
 	discards += link == &end;
 }
 
-static void on_received(struct r3964 *link, enum link_unit unit, const u8 *buf, size_t len)
+static void on_received(struct r3964 *link, enum rfid_frame_kind unit, const u8 *buf, size_t len)
 {
 	assert(link == &end);
 	log_unit(&units, unit, buf, len);
@@ -93,7 +93,7 @@ static const char *pass(unsigned int ms)
 
 static const char *last_block(void)
 {
-	return to_hex(units.last[LINK_REPLY].at, units.last[LINK_REPLY].len);
+	return to_hex(units.last[RFID_FRAME_REPLY].at, units.last[RFID_FRAME_REPLY].len);
 }
 
 /* Nothing comes out before @ms are over, and @wire within two characters after that. */
@@ -149,7 +149,7 @@ TEST(vectors_are_received)
 		EXPECT_STREQ(DLE, hear(vectors[i][1]));
 		EXPECT_STREQ(vectors[i][0], last_block());
 	}
-	EXPECT_EQ(ARRAY_SIZE(vectors), units.count[LINK_REPLY]);
+	EXPECT_EQ(ARRAY_SIZE(vectors), units.count[RFID_FRAME_REPLY]);
 	EXPECT_EQ(0, end.deadline);
 }
 
@@ -202,7 +202,7 @@ TEST(sent_stx_and_stx_at_low_priority)
 		EXPECT_STREQ(DLE, hear(STX));
 		EXPECT_STREQ(DLE STX, hear("020100100310"));
 	}
-	EXPECT_EQ(2 * ATTEMPTS, units.count[LINK_REPLY]);
+	EXPECT_EQ(2 * ATTEMPTS, units.count[RFID_FRAME_REPLY]);
 	FINISH_BLOCK();
 }
 
@@ -299,8 +299,8 @@ static void refuses(struct __test_metadata *_metadata, struct bytes wire, size_t
 		r3964_input(&end, wire.at[i], i == parity_error, now);
 	}
 	EXPECT_STREQ(NAK, output());
-	EXPECT_EQ(0, units.count[LINK_REPLY]);
-	EXPECT_EQ(1, units.count[LINK_DAMAGED]);
+	EXPECT_EQ(0, units.count[RFID_FRAME_REPLY]);
+	EXPECT_EQ(1, units.count[RFID_FRAME_DAMAGED]);
 
 	EXPECT_STREQ("", send_data(DATA));
 	EXPECT_STREQ("", pass(BLOCK_WAIT));
@@ -345,7 +345,7 @@ TEST(receiving_without_end)
 	while (heard <= 2 * R3964_MAX_WIRE && strcmp(hear("41"), NAK))
 		heard++;
 	EXPECT_EQ(2 * R3964_MAX_WIRE, heard);
-	EXPECT_EQ(0, units.count[LINK_REPLY]);
+	EXPECT_EQ(0, units.count[RFID_FRAME_REPLY]);
 }
 
 TEST(a_repeat_that_never_comes_is_a_loss)
@@ -435,9 +435,9 @@ TEST(decoding_undoes_encoding_at_any_pace)
 			r3964_input(&end, wire[i], false, now);
 		}
 		ASSERT_STREQ(DLE, output());
-		ASSERT_EQ(round + 1, units.count[LINK_REPLY]);
-		ASSERT_EQ(len, units.last[LINK_REPLY].len);
-		ASSERT_EQ(0, memcmp(data, units.last[LINK_REPLY].at, len));
+		ASSERT_EQ(round + 1, units.count[RFID_FRAME_REPLY]);
+		ASSERT_EQ(len, units.last[RFID_FRAME_REPLY].len);
+		ASSERT_EQ(0, memcmp(data, units.last[RFID_FRAME_REPLY].at, len));
 	}
 }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* RF300 telegrams, on the examples and field tables of the manual. */
 #include "link-helpers.h"
-#include "link/rf300_telegram.h"
+#include "readers/rf300/telegram.h"
 
 #define NATIVE_UID	"1122334400000000"
 #define ISO_UID		"E005000012345678"

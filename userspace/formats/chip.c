@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include <stdio.h>
 
+#include "../../kernel/include/linux/rfid_iso15693.h"
 #include "chip.h"
 #include "macros.h"
 #include "text.h"
 
-#define ISO15693_UID_LEN	8
-#define ISO15693_UID_MARK	0xe0
 #define KIB			1024
 
 /* Manufacturer codes of ISO/IEC 7816-6, the second byte of the UID */
@@ -25,24 +24,13 @@ static const char *const iso_makers[] = {
 	[0x2b] = "Maxim",
 };
 
-/* The three bytes after E0, under a mask. The first match counts. */
 static const struct iso_chip {
 	uint32_t bits;
 	uint32_t mask;
 	const char *name;
 } iso_chips[] = {
-	{ 0x022000, 0xfffc00, "LRI2K" },
-	{ 0x040100, 0xffff18, "ICODE SLI" },
-	{ 0x040110, 0xffff18, "ICODE SLIX" },
-	{ 0x040108, 0xffff18, "ICODE SLIX2" },
-	{ 0x040200, 0xffff00, "ICODE SLI-S" },
-	{ 0x040300, 0xffff00, "ICODE SLI-L" },
-	{ 0x050000, 0xffff00, "my-d 10P" },
-	{ 0x070000, 0xffe000, "Tag-it HF-I Plus" },
-	{ 0x078000, 0xfffe00, "Tag-it HF-I Plus" },
-	{ 0x07c000, 0xfffe00, "Tag-it HF-I Standard" },
-	{ 0x07c400, 0xfffe00, "Tag-it HF-I Pro" },
-	{ 0x080100, 0xffff00, "MB89R118" },
+#define CHIP(name, id, mask, ...) { id, mask, name },
+#include "../../kernel/tags/iso15693_chips.h"
 };
 
 /* Other tags go by type and size. The first match counts. */

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What kernel/link/ uses of the kernel's <linux/kernel.h>, for user space. */
+/* What pure kernel code uses of the kernel's <linux/kernel.h>, for user space. */
 #ifndef SHIM_LINUX_KERNEL_H
 #define SHIM_LINUX_KERNEL_H
 
@@ -12,6 +12,8 @@
 #include "macros.h"
 
 #define min_t(type, a, b) ({ type a_ = (a), b_ = (b); a_ < b_ ? a_ : b_; })
+
+#define max_t(type, a, b) ({ type c_ = (a), d_ = (b); c_ > d_ ? c_ : d_; })
 
 #define swap(a, b) do {				\
 	__auto_type a_ = &(a);			\

@@ -1,0 +1,506 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* One operation at a time, and between them polling, supervision and recovery. */
+#include "compat.h"
+#include "device.h"
+
+/* With a driver's own timeouts, this has a silent reader offline within 3 s. */
+#define RFID_SUPERVISION_NS	(800 * NSEC_PER_MSEC)
+
+/* The pause between attempts to reach an offline reader doubles from the first. */
+#define RFID_RETRY_FIRST_MS	100U
+#define RFID_DOUBLINGS_ALONE	2U
+/* On a bus each attempt takes time from the others. */
+#define RFID_DOUBLINGS_BUS	5U
+
+enum rfid_step { STEP_NONE, STEP_RECOVER, STEP_SETUP, STEP_POLL };
+
+/* Its works wait for the reader. Being freezable, they leave it idle for a suspend. */
+static struct workqueue_struct *rfid_wq;
+
+bool rfid_reader_is_online(struct rfid_reader *reader)
+{
+	return READ_ONCE(to_rfid_device(reader)->field.online);
+}
+EXPORT_SYMBOL_GPL(rfid_reader_is_online);
+
+void rfid_get_info(struct rfid_device *rd, struct rfid_info *info)
+{
+	mutex_lock(&rd->supervisor.lock);
+	*info = rd->reader.info;
+	info->state = rd->field.online ? RFID_READER_ONLINE : RFID_READER_OFFLINE;
+	mutex_unlock(&rd->supervisor.lock);
+}
+
+static u64 next_poll(struct rfid_device *rd)
+{
+	const struct rfid_supervisor *sv = &rd->supervisor;
+	const struct rfid_reader *reader = &rd->reader;
+	u64 due;
+
+	if (sv->poll_wanted)
+		return 0;
+	if (!READ_ONCE(reader->pushes) && reader->values[RFID_CTRL_RF])
+		return sv->last_poll + (u64)reader->values[RFID_CTRL_POLL_INTERVAL] * NSEC_PER_MSEC;
+
+	/* Tags are reported unasked, so a poll serves only to notice what has gone. */
+	due = max(rfid_field_deadline(&rd->field), sv->last_poll + RFID_MISS_NS);
+	if (!reader->driver->poll)
+		return due;
+	return min(due, max(sv->last_answer, sv->last_poll) + RFID_SUPERVISION_NS);
+}
+
+static u64 next_due(struct rfid_device *rd)
+{
+	const struct rfid_supervisor *sv = &rd->supervisor;
+
+	if (!rd->field.online)
+		return sv->retry_due;
+	if (rd->reader.link_error || rfid_field_unannounced(&rd->field, NULL))
+		return 0;
+	if (sv->setup_due)
+		return min(next_poll(rd), sv->setup_due);
+	return next_poll(rd);
+}
+
+/* Has the work run when it is next due. */
+static void schedule_locked(struct rfid_device *rd)
+{
+	struct rfid_supervisor *sv = &rd->supervisor;
+	u64 due;
+
+	lockdep_assert_held(&sv->lock);
+	if (rd->reader.dying || !sv->started)
+		return;
+
+	due = next_due(rd);
+	if (due <= ktime_get_ns())
+		queue_work(rfid_wq, &sv->work);
+	else if (due != RFID_NEVER)
+		hrtimer_start(&sv->timer, ns_to_ktime(due), HRTIMER_MODE_ABS);
+}
+
+/* While the reader is offline, whoever tries to reach it schedules the next attempt. */
+static void unlock_and_schedule(struct rfid_device *rd)
+{
+	if (rd->field.online)
+		schedule_locked(rd);
+	mutex_unlock(&rd->supervisor.lock);
+}
+
+/* The field has changed, and with it what is due. */
+void rfid_reschedule(struct rfid_device *rd)
+{
+	mutex_lock(&rd->supervisor.lock);
+	unlock_and_schedule(rd);
+}
+
+/* Something has happened that poll() should look into. */
+void rfid_schedule_poll(struct rfid_reader *reader)
+{
+	struct rfid_device *rd = to_rfid_device(reader);
+
+	mutex_lock(&rd->supervisor.lock);
+	rd->supervisor.poll_wanted = true;
+	unlock_and_schedule(rd);
+}
+EXPORT_SYMBOL_GPL(rfid_schedule_poll);
+
+void rfid_schedule_setup_in(struct rfid_device *rd, unsigned int ms)
+{
+	mutex_lock(&rd->supervisor.lock);
+	rd->supervisor.setup_due = ktime_get_ns() + (u64)ms * NSEC_PER_MSEC;
+	unlock_and_schedule(rd);
+}
+
+/* The reader's settings may not be what they should. */
+void rfid_schedule_setup(struct rfid_reader *reader)
+{
+	rfid_schedule_setup_in(to_rfid_device(reader), 0);
+}
+EXPORT_SYMBOL_GPL(rfid_schedule_setup);
+
+/* The reader has stopped working. It goes offline, and is set up afresh when it answers. */
+void rfid_report_link_error(struct rfid_reader *reader, int err)
+{
+	struct rfid_device *rd = to_rfid_device(reader);
+
+	mutex_lock(&rd->supervisor.lock);
+	WRITE_ONCE(reader->link_error, err);
+	unlock_and_schedule(rd);
+	rd->transport->wake(reader);
+}
+EXPORT_SYMBOL_GPL(rfid_report_link_error);
+
+/* The reader has answered a request, which is as good as supervision. */
+void rfid_report_answer(struct rfid_reader *reader)
+{
+	struct rfid_supervisor *sv = &to_rfid_device(reader)->supervisor;
+
+	mutex_lock(&sv->lock);
+	sv->last_answer = ktime_get_ns();
+	mutex_unlock(&sv->lock);
+}
+EXPORT_SYMBOL_GPL(rfid_report_answer);
+
+static const char *link_error_text(int err)
+{
+	if (err == -ETIMEDOUT)
+		return "no answer";
+	return err == -ENOLINK ? "restarted" : "line errors";
+}
+
+/* With op_lock and the supervisor's lock. */
+static void go_offline_on_link_error(struct rfid_device *rd)
+{
+	if (!rd->field.online || !rd->reader.link_error || rd->reader.dying)
+		return;
+
+	dev_notice_ratelimited(&rd->dev, "offline: %s\n", link_error_text(rd->reader.link_error));
+	rd->supervisor.retries = 0;
+	rd->supervisor.retry_due = 0;
+	rfid_field_reader_event(&rd->field, RFID_EVENT_OFFLINE);
+}
+
+/* Brings the reader's settings into line with ours. If that fails, it goes offline. */
+int rfid_setup(struct rfid_device *rd)
+{
+	struct rfid_supervisor *sv = &rd->supervisor;
+	struct rfid_reader *reader = &rd->reader;
+	int err;
+
+	mutex_lock(&sv->lock);
+	sv->setup_due = 0;
+	mutex_unlock(&sv->lock);
+	reader->after_raw = false;
+
+	err = reader->driver->setup(reader);
+	if (!err)
+		err = sv->ops->restore(rd);
+	if (err && err != -ENODEV && !READ_ONCE(reader->link_error))
+		rfid_report_link_error(reader, err);
+
+	/* No tag is to blame for the time that this has taken. */
+	rfid_field_proof(&rd->field, NULL);
+	return err;
+}
+
+/* Keeps the outcome of a set-up in the reader's info. Returns true if it is news. */
+static bool note_setup_error(struct rfid_device *rd, int err)
+{
+	struct rfid_info *info = &rd->reader.info;
+	bool news = info->setup_error != -err;
+
+	mutex_lock(&rd->supervisor.lock);
+	info->setup_error = -err;
+	strscpy_pad(info->setup_command, err ? rd->reader.command : "",
+		    sizeof(info->setup_command));
+	mutex_unlock(&rd->supervisor.lock);
+	return news;
+}
+
+/* For a reader that has answered its probe. With op_lock. */
+static int bring_online(struct rfid_device *rd)
+{
+	const struct rfid_info *info = &rd->reader.info;
+	int err = rfid_setup(rd);
+
+	if (err == -ENODEV)
+		return err;
+	if (note_setup_error(rd, err) && err)
+		dev_warn_ratelimited(&rd->dev, "answers, but cannot be set up: %pe at \"%s\"\n",
+				     ERR_PTR(err), info->setup_command);
+	if (err)
+		return err;
+
+	rd->transport->online(&rd->reader);
+	mutex_lock(&rd->supervisor.lock);
+	rd->supervisor.poll_wanted = true;
+	rfid_field_reader_event(&rd->field, RFID_EVENT_ONLINE);
+	mutex_unlock(&rd->supervisor.lock);
+	return 0;
+}
+
+/* One attempt to reach an offline reader. */
+static void recover(struct rfid_device *rd)
+{
+	struct rfid_supervisor *sv = &rd->supervisor;
+	struct rfid_reader *reader = &rd->reader;
+	unsigned int doublings = RFID_DOUBLINGS_BUS;
+	u64 pause_ms;
+	int err;
+
+	WRITE_ONCE(reader->link_error, 0);
+	err = rd->transport->connect(reader, sv->retries);
+	if (!err)
+		err = bring_online(rd);
+
+	if (reader->info.address == RFID_NO_ADDRESS)
+		doublings = RFID_DOUBLINGS_ALONE;
+	pause_ms = RFID_RETRY_FIRST_MS << min(sv->retries, doublings);
+	mutex_lock(&sv->lock);
+	if (err)
+		sv->retries++;
+	sv->retry_due = ktime_get_ns() + pause_ms * NSEC_PER_MSEC;
+	mutex_unlock(&sv->lock);
+}
+
+static void clear_poll_wanted(struct rfid_supervisor *sv, u64 last_poll)
+{
+	mutex_lock(&sv->lock);
+	sv->poll_wanted = false;
+	sv->last_poll = last_poll;
+	mutex_unlock(&sv->lock);
+}
+
+static int poll_reader(struct rfid_device *rd, u64 start)
+{
+	struct rfid_reader *reader = &rd->reader;
+
+	clear_poll_wanted(&rd->supervisor, start);
+	return reader->driver->poll ? reader->driver->poll(reader) : 0;
+}
+
+/* Gives the tags one chance to be seen, and a new one a second at once. */
+int rfid_poll_once(struct rfid_device *rd)
+{
+	u64 sightings = rfid_field_sightings(&rd->field);
+	struct rfid_reader *reader = &rd->reader;
+	u64 start = ktime_get_ns();
+	int err, link_error;
+
+	err = poll_reader(rd, start);
+	if (!err && !(reader->driver->flags & RFID_DRIVER_PASSIVE) &&
+	    rfid_field_has_candidate(&rd->field, sightings))
+		err = poll_reader(rd, start);
+
+	/* If the line has failed, the tags have not had their chance. */
+	link_error = READ_ONCE(reader->link_error);
+	if (link_error)
+		err = link_error;
+	else if (err != -ETIMEDOUT && err != -EBADMSG && err != -ENODEV)
+		rfid_field_poll_done(&rd->field, start, err != -EAGAIN);
+
+	if (!err || err == -EAGAIN)
+		return 0;
+	/* A poll that keeps failing, and asking for another, must not spin. */
+	clear_poll_wanted(&rd->supervisor, start);
+	return err;
+}
+
+static enum rfid_step due_step(struct rfid_device *rd)
+{
+	const struct rfid_supervisor *sv = &rd->supervisor;
+	u64 now = ktime_get_ns();
+
+	if (rd->reader.dying)
+		return STEP_NONE;
+	if (!rd->field.online)
+		return sv->retry_due <= now ? STEP_RECOVER : STEP_NONE;
+	if (sv->setup_due && sv->setup_due <= now)
+		return STEP_SETUP;
+	/* Auto-read comes first, while its tag is still there. */
+	if (next_poll(rd) <= now && !rfid_field_unannounced(&rd->field, NULL))
+		return STEP_POLL;
+	return STEP_NONE;
+}
+
+static void run_step(struct rfid_device *rd)
+{
+	enum rfid_step step;
+
+	mutex_lock(&rd->supervisor.lock);
+	go_offline_on_link_error(rd);
+	step = due_step(rd);
+	mutex_unlock(&rd->supervisor.lock);
+
+	if (step == STEP_RECOVER)
+		recover(rd);
+	else if (step == STEP_SETUP)
+		rfid_setup(rd);
+	else if (step == STEP_POLL)
+		rfid_poll_once(rd);
+}
+
+/*
+ * Takes op_lock, in turn: on a slow line the next poll is due as one ends. The work
+ * gets no signals, but may wait longer than the hung-task detector allows.
+ */
+static int queue_for_op_lock(struct rfid_supervisor *sv)
+{
+	int err = mutex_lock_interruptible(&sv->queue_lock);
+
+	if (err)
+		return err;
+	err = mutex_lock_interruptible(&sv->op_lock);
+	mutex_unlock(&sv->queue_lock);
+	return err;
+}
+
+/* Is something due, and is it this reader's turn among those that share its transport? */
+static bool may_run(struct rfid_device *rd)
+{
+	struct rfid_reader *reader = &rd->reader;
+	bool run = false;
+
+	mutex_lock(&rd->supervisor.lock);
+	if (!reader->dying && next_due(rd) <= ktime_get_ns()) {
+		run = rd->transport->take_turn(reader);
+	} else {
+		rd->transport->pass_turn(reader);
+		schedule_locked(rd);
+	}
+	mutex_unlock(&rd->supervisor.lock);
+	return run;
+}
+
+static void supervisor_work(struct work_struct *work)
+{
+	struct rfid_device *rd = container_of(work, struct rfid_device, supervisor.work);
+	struct rfid_supervisor *sv = &rd->supervisor;
+
+	if (!may_run(rd))
+		return;
+
+	/* A call can take long. The others go on meanwhile, and we come right after it. */
+	if (mutex_is_locked(&sv->queue_lock) || !mutex_trylock(&sv->op_lock)) {
+		rd->transport->pass_turn(&rd->reader);
+		if (queue_for_op_lock(sv))
+			return;
+	}
+	run_step(rd);
+	rd->transport->pass_turn(&rd->reader);
+	sv->ops->auto_read(rd);
+	rfid_op_end(rd);
+}
+
+/* From the transport: the turn that take_turn() has refused has come. Any context. */
+void rfid_turn_ready(struct rfid_reader *reader)
+{
+	queue_work(rfid_wq, &to_rfid_device(reader)->supervisor.work);
+}
+EXPORT_SYMBOL_GPL(rfid_turn_ready);
+
+static enum hrtimer_restart supervisor_timer(struct hrtimer *timer)
+{
+	struct rfid_supervisor *sv = container_of(timer, struct rfid_supervisor, timer);
+
+	queue_work(rfid_wq, &sv->work);
+	return HRTIMER_NORESTART;
+}
+
+/* Starts an operation: takes op_lock, if the reader is there. End it with rfid_op_end(). */
+int rfid_op_begin(struct rfid_device *rd, enum rfid_need need)
+{
+	struct rfid_supervisor *sv = &rd->supervisor;
+	struct rfid_reader *reader = &rd->reader;
+	bool setup_due;
+	int err = 0;
+
+	/* At once, and not behind an attempt to reach the reader. */
+	if (need != RFID_NEED_NOTHING && !rfid_reader_is_online(reader))
+		return READ_ONCE(reader->dying) ? -ENODEV : -ENOLINK;
+	if (queue_for_op_lock(sv))
+		return -ERESTARTSYS;
+
+	mutex_lock(&sv->lock);
+	go_offline_on_link_error(rd);
+	if (reader->dying)
+		err = -ENODEV;
+	else if (need != RFID_NEED_NOTHING && !rd->field.online)
+		err = -ENOLINK;
+	setup_due = sv->setup_due;
+	mutex_unlock(&sv->lock);
+
+	if (!err && need == RFID_NEED_READY && setup_due)
+		err = rfid_setup(rd);
+	if (err) {
+		rfid_op_end(rd);
+		return err;
+	}
+	reader->error = 0;
+	return 0;
+}
+
+void rfid_op_end(struct rfid_device *rd)
+{
+	struct rfid_supervisor *sv = &rd->supervisor;
+
+	mutex_lock(&sv->lock);
+	go_offline_on_link_error(rd);
+	schedule_locked(rd);
+	mutex_unlock(&sv->lock);
+	mutex_unlock(&sv->op_lock);
+}
+
+/**
+ * rfid_reader_start() - start to serve a reader that has been registered
+ * @reader: the reader
+ * @answers: it has just answered a probe, and is set up before this returns
+ */
+void rfid_reader_start(struct rfid_reader *reader, bool answers)
+{
+	struct rfid_device *rd = to_rfid_device(reader);
+	struct rfid_supervisor *sv = &rd->supervisor;
+
+	mutex_lock(&sv->op_lock);
+	if (answers)
+		bring_online(rd);
+	mutex_lock(&sv->lock);
+	sv->started = true;
+	mutex_unlock(&sv->lock);
+	rfid_op_end(rd);
+}
+EXPORT_SYMBOL_GPL(rfid_reader_start);
+
+/* Tells all users of the reader to finish. It does not wait for them. */
+void rfid_reader_halt(struct rfid_reader *reader)
+{
+	struct rfid_device *rd = to_rfid_device(reader);
+
+	mutex_lock(&rd->supervisor.lock);
+	WRITE_ONCE(reader->dying, true);
+	mutex_unlock(&rd->supervisor.lock);
+	rd->transport->wake(reader);
+	wake_up_all(&rd->field.wait);
+}
+EXPORT_SYMBOL_GPL(rfid_reader_halt);
+
+/* Follows rfid_reader_halt(), and leaves the reader clean if it still answers. */
+void rfid_supervisor_stop(struct rfid_device *rd)
+{
+	struct rfid_supervisor *sv = &rd->supervisor;
+	struct rfid_reader *reader = &rd->reader;
+
+	/* With that, neither the transport nor anything else queues the work any more. */
+	rd->transport->pass_turn(reader);
+	hrtimer_cancel(&sv->timer);
+	cancel_work_sync(&sv->work);
+
+	mutex_lock(&sv->op_lock);
+	if (rd->field.online && reader->driver->shutdown)
+		reader->driver->shutdown(reader);
+	mutex_unlock(&sv->op_lock);
+}
+
+void rfid_supervisor_init(struct rfid_device *rd, const struct rfid_supervisor_ops *ops)
+{
+	struct rfid_supervisor *sv = &rd->supervisor;
+
+	sv->ops = ops;
+	mutex_init(&sv->queue_lock);
+	mutex_init(&sv->op_lock);
+	mutex_init(&sv->lock);
+	INIT_WORK(&sv->work, supervisor_work);
+	hrtimer_setup(&sv->timer, supervisor_timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
+}
+
+int __init rfid_supervisors_init(void)
+{
+	rfid_wq = alloc_workqueue("rfid", WQ_UNBOUND | WQ_HIGHPRI | WQ_FREEZABLE, 0);
+	return rfid_wq ? 0 : -ENOMEM;
+}
+
+void rfid_supervisors_exit(void)
+{
+	destroy_workqueue(rfid_wq);
+}

@@ -1,0 +1,177 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The easyident reader for ISO 15693 tags. */
+#include "compat.h"
+#include "easyident.h"
+
+#define HF_SINCE_BEEP		0x0410
+
+/* The blocks that the manual gives for "wr". */
+#define HF_FIRST_WRITABLE	1
+#define HF_LAST_WRITABLE	31
+
+/* Returns -ENOMEDIUM for no tag. */
+static int hf_inventory(struct rfid_reader *reader, u8 *uid)
+{
+	struct rfid_sighting sighting = {
+		.type = RFID_TAG_ISO15693,
+		.uid = uid,
+		.uid_len = ISO15693_UID_LEN,
+	};
+	int err;
+
+	err = easyident_command(reader, EASYIDENT_TAG, "inv");
+	if (err)
+		return err == -EIO ? -ENOMEDIUM : err;
+	if (easyident_decode_bytes(easyident_args(reader), uid, ISO15693_UID_LEN) ||
+	    uid[0] != ISO15693_UID_MARK)
+		return -ENOMEDIUM;
+
+	rfid_serial_lock(reader);
+	sighting.time = rfid_serial_rx_time(reader);
+	rfid_report_tag(reader, &sighting);
+	rfid_serial_unlock(reader);
+	return 0;
+}
+
+static int hf_poll(struct rfid_reader *reader)
+{
+	u8 uid[ISO15693_UID_LEN];
+	int err = hf_inventory(reader, uid);
+
+	return err == -ENOMEDIUM ? 0 : err;
+}
+
+static int hf_confirm(struct rfid_reader *reader, struct rfid_tag_op *op)
+{
+	u8 uid[ISO15693_UID_LEN];
+	int err = hf_inventory(reader, uid);
+
+	if (err)
+		return err;
+	return rfid_uid_is(&op->tag.uid, uid, sizeof(uid)) ? 0 : -ESTALE;
+}
+
+/* A tag that takes the place of the selected one is not selected, and ignores us. */
+static int hf_open(struct rfid_reader *reader, struct rfid_tag_op *op)
+{
+	int err = 0;
+
+	/* The manual wants an inventory first. The one that found the tag will do. */
+	if (op->failures || (op->quirks & ISO15693_NO_SELECT))
+		err = hf_confirm(reader, op);
+	if (!err)
+		err = easyident_command(reader, EASYIDENT_TAG, "sel,%8phN", op->tag.uid.bytes);
+	return err == -EIO && (op->quirks & ISO15693_NO_SELECT) ? -EOPNOTSUPP : err;
+}
+
+/* A block is printed as a little-endian word. */
+static int hf_read(struct rfid_reader *reader, struct rfid_tag_op *op, u32 offset, u8 *buf, u32 len)
+{
+	int err = easyident_read_word(reader, 0, offset / EASYIDENT_WORD, buf);
+
+	if (!err)
+		put_unaligned_le32(get_unaligned_be32(buf), buf);
+	return err;
+}
+
+static int hf_write(struct rfid_reader *reader, struct rfid_tag_op *op, u32 offset, const u8 *buf,
+		    u32 len)
+{
+	u32 block = offset / EASYIDENT_WORD;
+
+	if (block < HF_FIRST_WRITABLE || block > HF_LAST_WRITABLE)
+		op->refusal = -EOPNOTSUPP;
+	return easyident_command(reader, EASYIDENT_ONCE, "wr,%u,%08x", block,
+				 get_unaligned_le32(buf));
+}
+
+static int hf_probe(struct rfid_reader *reader)
+{
+	return easyident_probe(reader, true);
+}
+
+/* Does the reader carry out a command with a wrong sum? */
+static bool hf_ignores_sums(struct rfid_reader *reader)
+{
+	return !easyident_command(reader, EASYIDENT_ONCE | EASYIDENT_BAD_SUM, "id");
+}
+
+/*
+ * The setting cannot be read, and the manual and the reader's help text disagree
+ * on which argument turns the check on. So it is tried out.
+ */
+static int hf_check_sums(struct rfid_reader *reader)
+{
+	int err;
+
+	if (!hf_ignores_sums(reader))
+		return 0;
+	dev_info(reader->dev, "cc was off; switching it on\n");
+	err = easyident_command(reader, 0, "cc,1");
+	if (!err && hf_ignores_sums(reader))
+		err = easyident_command(reader, 0, "cc,0");
+	return err;
+}
+
+static int hf_setup(struct rfid_reader *reader)
+{
+	struct easyident_text name;
+	int err;
+
+	err = easyident_identify(reader, NULL);
+	if (err)
+		return err;
+	err = easyident_command(reader, 0, "name");
+	if (err)
+		return err;
+	name = easyident_args(reader);
+	rfid_set_text(reader, reader->info.model, name.p, name.len);
+	reader->info.tag_types = BIT(RFID_TAG_ISO15693);
+	reader->info.capabilities = reader->version >= HF_SINCE_BEEP ? RFID_CAP_BEEP : 0;
+
+	err = hf_check_sums(reader);
+	if (err)
+		return err;
+	return easyident_set_rf(reader, NULL);
+}
+
+static const struct rfid_control hf_controls[] = {
+	{ RFID_CONTROL_RF, .set = easyident_set_rf },
+	{ RFID_CONTROL_REVERSE_BLOCKS },
+	{ EASYIDENT_ARRIVAL_BEEP, .flags = RFID_CTRL_FLAG_WRITE_ONLY | RFID_CTRL_RESTORE,
+	  .since = HF_SINCE_BEEP },
+	{ }
+};
+
+static const struct rfid_tag_ops hf_tag_ops = {
+	.open		= hf_open,
+	.confirm	= hf_confirm,
+	.read		= hf_read,
+	.write		= hf_write,
+};
+
+static const struct rfid_tag_kind * const hf_kinds[] = { &rfid_iso15693, NULL };
+
+static const struct rfid_serial_driver hf_driver = {
+	.core = {
+		.name		= "easyident-hf",
+		.block_size	= EASYIDENT_WORD,
+		.priv_size	= sizeof(struct easyident),
+		.controls	= hf_controls,
+		.kinds		= hf_kinds,
+		.tag		= &hf_tag_ops,
+		.init		= easyident_init,
+		.setup		= hf_setup,
+		.poll		= hf_poll,
+		.raw		= easyident_raw,
+		.beep		= easyident_beep,
+	},
+	.speeds		= easyident_speeds,
+	.likely_speeds	= 1,
+	.max_timeouts	= 3,
+	.receive	= easyident_receive,
+	.probe		= hf_probe,
+};
+
+RFID_BUILTIN_FAMILY(easyident_hf,
+		    { .compatible = "easyident,hf", .data = &hf_driver });

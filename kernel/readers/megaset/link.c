@@ -1,0 +1,252 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Exchanges with a MEGASET ISO-Reader. */
+#include "megaset.h"
+
+/* The manual gives no times. An EEPROM or tag write takes some tens of ms. */
+#define MEGASET_THINK_MS	200
+/* An absent reader costs the whole bus this long, at each attempt to reach it. */
+#define MEGASET_PROBE_MS	100
+/* A scan has a thousand addresses to try, and takes a late reply from any. */
+#define MEGASET_SCAN_MS		30
+/* A USB adapter may hold back the end of a report for 16 ms. */
+#define MEGASET_REPORT_MS	20
+
+struct megaset_request {
+	const u8 *command;
+	size_t len;
+	bool raw;
+};
+
+/* Passes on the tag of an inventory, if it shows one. With the line's lock. */
+void megaset_sight(struct rfid_reader *reader, const u8 *frame)
+{
+	struct rfid_sighting sighting = {
+		.type = RFID_TAG_ISO15693,
+		.uid = megaset_decode_inventory(frame),
+		.uid_len = ISO15693_UID_LEN,
+		.time = rfid_serial_rx_time(reader),
+		.weak = true,
+	};
+
+	if (sighting.uid)
+		rfid_report_tag(reader, &sighting);
+}
+
+static void megaset_received(struct megaset_link *link, enum rfid_frame_kind kind, const u8 *buf,
+			     size_t len)
+{
+	struct megaset *ms = container_of(link, struct megaset, link);
+	struct rfid_reader *reader = ms->reader;
+
+	rfid_serial_received(reader, kind, buf, len, NULL);
+	if (kind == RFID_FRAME_REPLY) {
+		memcpy(ms->reply, buf, len);
+		ms->reply_len = len;
+		rfid_serial_wake(reader);
+	} else if (kind == RFID_FRAME_REPORT && ms->continuous) {
+		megaset_sight(reader, buf);
+	}
+}
+
+void megaset_receive(struct rfid_reader *reader, const u8 *buf, size_t len,
+		     enum rfid_rx_flag flag)
+{
+	struct megaset *ms = reader->priv;
+
+	ms->damaged |= flag != RFID_RX_GOOD;
+	while (len--)
+		megaset_input(&ms->link, *buf++);
+
+	/* The form of a report is not documented, so any unasked bytes are a hint. */
+	if (ms->continuous && megaset_has_leftovers(&ms->link))
+		rfid_serial_set_timer(reader, rfid_serial_deadline(reader, MEGASET_INVENTORY_LEN,
+								MEGASET_REPORT_MS));
+}
+
+void megaset_expire(struct rfid_reader *reader)
+{
+	struct megaset *ms = reader->priv;
+
+	if (ms->continuous && megaset_has_leftovers(&ms->link))
+		rfid_schedule_poll(reader);
+}
+
+static int transact(struct rfid_reader *reader, u32 address, const u8 *command, size_t len,
+		    unsigned int think_ms)
+{
+	size_t reply_len = megaset_reply_len(command, len);
+	bool unsure = rfid_serial(reader)->probing && rfid_serial(reader)->on_bus;
+	struct megaset *ms = reader->priv;
+	u8 request[MEGASET_MAX_REQUEST];
+	char what[6] = {};
+	u64 deadline;
+	int err = 0;
+
+	if (!reply_len)
+		reply_len = MEGASET_MAX_REPLY;
+	memcpy(what, command, min_t(size_t, len, command[0] == 'I' && len > 4 ? 5 : 3));
+	len = megaset_encode(request, address, command, len);
+	megaset_expect(&ms->link, request, len, address == MEGASET_ANY_ADDRESS || rfid_serial(reader)->scanning);
+	ms->reply_len = 0;
+	ms->damaged = false;
+
+	/* For a reader that may not be there, a bus waits only if the reply has begun. */
+	deadline = rfid_serial_deadline(reader, len + (unsure ? 1 : reply_len), think_ms);
+	rfid_serial_write(reader, request, len, what);
+	while (!ms->reply_len && !err)
+		err = rfid_serial_wait(reader, deadline);
+	if (err == -ETIMEDOUT && unsure && megaset_has_input(&ms->link)) {
+		deadline = rfid_serial_deadline(reader, reply_len, MEGASET_PROBE_MS);
+		for (err = 0; !ms->reply_len && !err;)
+			err = rfid_serial_wait(reader, deadline);
+	}
+
+	if (!ms->reply_len)
+		megaset_silence(&ms->link);
+	if (ms->reply_len)
+		return ms->damaged ? -EBADMSG : 0;
+	return err == -ETIMEDOUT && ms->link.heard ? -EBADMSG : err;
+}
+
+/*
+ * Replies have no counter, so a late one could pass for the next. The reply to
+ * GER is like no other, and once it has come, nothing older can.
+ */
+static int identify(struct rfid_reader *reader, void *id)
+{
+	u32 address = rfid_serial(reader)->on_bus ? rfid_serial(reader)->address : MEGASET_ANY_ADDRESS;
+	unsigned int think_ms = MEGASET_THINK_MS;
+	struct megaset *ms = reader->priv;
+	int ret;
+
+	if (rfid_serial(reader)->probing && rfid_serial(reader)->on_bus)
+		think_ms = rfid_serial(reader)->scanning ? MEGASET_SCAN_MS : MEGASET_PROBE_MS;
+
+	ret = transact(reader, address, "GER", 3, think_ms);
+	if (!ret && megaset_decode_status(ms->reply, ms->reply_len, &reader->error))
+		ret = -EBADMSG;
+	if (!ret)
+		ret = megaset_decode_identity(ms->reply, id);
+	if (ret < 0)
+		return ret;
+	if (ret == MEGASET_ANY_ADDRESS)
+		return -EBADMSG;
+
+	rfid_serial(reader)->address = ret;
+	ms->in_step = true;
+	return 0;
+}
+
+int megaset_identify(struct rfid_reader *reader, struct megaset_identity *id)
+{
+	return rfid_serial_request(reader, identify, id, 0);
+}
+
+static int attempt(struct rfid_reader *reader, void *arg)
+{
+	const struct megaset_request *request = arg;
+	struct megaset *ms = reader->priv;
+	struct megaset_identity id;
+	int err;
+
+	if (!ms->in_step) {
+		err = identify(reader, &id);
+		if (err)
+			return err;
+		ms->status_due = 0;
+	}
+
+	err = transact(reader, rfid_serial(reader)->address, request->command, request->len, MEGASET_THINK_MS);
+	if (!err && !request->raw &&
+	    megaset_decode_status(ms->reply, ms->reply_len, &reader->error) == -EBADMSG)
+		err = -EBADMSG;
+	ms->in_step = !err && !request->raw;
+	return err;
+}
+
+/* Gets a reply into &megaset.reply, from a reader that has understood the request. */
+int megaset_exchange(struct rfid_reader *reader, const void *command, size_t len,
+		     unsigned int flags)
+{
+	struct megaset_request request = { .command = command, .len = len };
+
+	return rfid_serial_request(reader, attempt, &request, flags);
+}
+
+/* A command to the controller itself. */
+int megaset_command(struct rfid_reader *reader, const void *command, size_t len)
+{
+	struct megaset *ms = reader->priv;
+	int err = megaset_exchange(reader, command, len, 0);
+
+	if (err)
+		return err;
+	return megaset_decode_status(ms->reply, ms->reply_len, &reader->error);
+}
+
+int megaset_raw(struct rfid_reader *reader, const u8 *command, size_t len, u8 *reply)
+{
+	struct megaset_request request = { .command = command, .len = len, .raw = true };
+	struct megaset *ms = reader->priv;
+	int err;
+
+	if (len > MEGASET_MAX_COMMAND)
+		return -EMSGSIZE;
+	err = rfid_serial_request(reader, attempt, &request, RFID_REQUEST_ONCE);
+	if (err)
+		return err;
+
+	len = ms->reply_len - MEGASET_HEAD - 1;
+	memcpy(reply, megaset_payload(ms), len);
+	return len;
+}
+
+/*
+ * Switches the reader's own continuous mode. A report could be taken for a reply
+ * that carries data, so the mode is off while there are such replies.
+ */
+int megaset_run_continuous(struct rfid_reader *reader, bool on)
+{
+	const u8 command[] = {
+		'C', 'O', 'N', '0' + on,
+		'0' + (on && reader->values[RFID_CTRL_CONTINUOUS_BUZZER]),
+		'0' + (on && reader->values[RFID_CTRL_CONTINUOUS_RELAY]),
+	};
+	struct megaset *ms = reader->priv;
+	int err;
+
+	err = megaset_command(reader, command, sizeof(command));
+	rfid_serial_lock(reader);
+	if (err) {
+		rfid_schedule_setup(reader);
+	} else {
+		ms->continuous = on;
+		reader->pushes = on;
+	}
+	rfid_serial_unlock(reader);
+	return err;
+}
+
+int megaset_pause(struct rfid_reader *reader)
+{
+	struct megaset *ms = reader->priv;
+
+	return ms->continuous ? megaset_run_continuous(reader, false) : 0;
+}
+
+void megaset_resume(struct rfid_reader *reader)
+{
+	struct megaset *ms = reader->priv;
+
+	if (!ms->continuous && reader->values[RFID_CTRL_CONTINUOUS] && !rfid_serial(reader)->on_bus)
+		megaset_run_continuous(reader, true);
+}
+
+void megaset_init(struct rfid_reader *reader)
+{
+	struct megaset *ms = reader->priv;
+
+	ms->reader = reader;
+	ms->link.received = megaset_received;
+	ms->old_address = rfid_serial(reader)->address;
+}
