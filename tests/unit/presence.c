@@ -1,0 +1,268 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The presence state machine. */
+#include "link-helpers.h"
+
+#include "core/presence.h"
+
+#define MS		1000000ULL
+#define POLL_MS		50
+#define HOLD_OFF_MS	300
+
+/* Tags are named by one byte. The log has "+A" for an arrival, and "-A" for a departure. */
+static struct rfid_visit visits[RFID_MAX_TAGS];
+static struct rfid_presence presence;
+static bool present[256];
+static unsigned int events;
+static char history[256];
+static u64 now;
+
+static void note(char sign, const struct rfid_visit *visit)
+{
+	u8 name = visit->id.uid.bytes[0];
+	size_t used = strlen(history);
+
+	/* Strict alternation, in every test. */
+	assert(present[name] == (sign == '-'));
+	present[name] = sign == '+';
+	events++;
+	snprintf(history + used, sizeof(history) - used, "%c%c", sign, name);
+}
+
+static void on_arrived(struct rfid_presence *unused, struct rfid_visit *visit)
+{
+	assert(unused == &presence);
+	note('+', visit);
+}
+
+static void on_left(struct rfid_presence *unused, struct rfid_visit *visit, u64 time)
+{
+	assert(unused == &presence && time >= visit->since);
+	note('-', visit);
+}
+
+static void start(unsigned int capacity, bool anticollision)
+{
+	memset(visits, 0, sizeof(visits));
+	memset(present, 0, sizeof(present));
+	presence = (struct rfid_presence){
+		.visits = visits,
+		.capacity = capacity,
+		.anticollision = anticollision,
+		.hold_off = HOLD_OFF_MS * MS,
+		.arrived = on_arrived,
+		.left = on_left,
+	};
+	history[0] = '\0';
+	events = 0;
+	now = 1000 * MS;
+}
+
+static struct rfid_tag_id tag(u8 name)
+{
+	return (struct rfid_tag_id){ .type = RFID_TAG_ISO15693, .uid = { 1, { name } } };
+}
+
+static void see(u8 name, enum rfid_evidence evidence)
+{
+	struct rfid_tag_id id = tag(name);
+
+	rfid_presence_sighting(&presence, &id, evidence, now);
+}
+
+/* One poll that shows these tags. */
+static void poll_once(const char *names, enum rfid_evidence evidence, bool complete)
+{
+	u64 started = now;
+
+	now += POLL_MS * MS / 2;
+	while (*names)
+		see(*names++, evidence);
+	if (complete)
+		rfid_presence_poll_done(&presence, started, now);
+	else
+		rfid_presence_poll_incomplete(&presence, started, now);
+	now += POLL_MS * MS / 2;
+}
+
+/* A poll for each character, which shows that tag; "." shows none. */
+static const char *polls(const char *script, enum rfid_evidence evidence)
+{
+	for (; *script; script++)
+		poll_once((char []){ *script == '.' ? 0 : *script, 0 }, evidence, true);
+	return history;
+}
+
+TEST(one_tag_at_a_time)
+{
+	static const struct {
+		enum rfid_evidence evidence;
+		const char *script, *history;
+	} cases[] = {
+		{ RFID_EVIDENCE_SOUND, "AAAAAAAA", "+A" },
+		{ RFID_EVIDENCE_SOUND, "A.....", "+A" },
+		{ RFID_EVIDENCE_SOUND, "A......", "+A-A" },
+		{ RFID_EVIDENCE_SOUND, "A.....A.....A", "+A" },
+		{ RFID_EVIDENCE_SOUND, "A......A", "+A-A+A" },
+		{ RFID_EVIDENCE_SOUND, "AAB", "+A" },
+		{ RFID_EVIDENCE_SOUND, "AABB", "+A-A+B" },
+		{ RFID_EVIDENCE_SOUND, "AABBAA", "+A-A+B-B+A" },
+		{ RFID_EVIDENCE_WEAK, "A.........", "" },
+		{ RFID_EVIDENCE_WEAK, "A.A", "+A" },
+		{ RFID_EVIDENCE_WEAK, "A.........................A", "" },
+		{ RFID_EVIDENCE_WEAK, "ABC", "" },
+		{ RFID_EVIDENCE_WEAK, "AAABAAABAAA", "+A" },
+		{ RFID_EVIDENCE_FINAL, "AB", "+A-A+B" },
+		{ RFID_EVIDENCE_FINAL, "ABAB", "+A-A+B-B+A-A+B" },
+		{ RFID_EVIDENCE_HELD, "A..........................", "+A" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		start(4, false);
+		EXPECT_STREQ(cases[i].history, polls(cases[i].script, cases[i].evidence))
+			TH_LOG("after %s", cases[i].script);
+	}
+}
+
+TEST(two_tags_that_answer_in_turn_are_both_present)
+{
+	start(4, false);
+	EXPECT_STREQ("+A+B", polls("ABABABABAB", RFID_EVIDENCE_SOUND));
+	start(4, false);
+	EXPECT_STREQ("+A+B", polls("AABABABABAB", RFID_EVIDENCE_WEAK));
+	start(4, false);
+	EXPECT_STREQ("+A+B", polls("ABABABABABAB", RFID_EVIDENCE_WEAK));
+	start(4, false);
+	EXPECT_STREQ("+A-A+B-B+A+B", polls("AABBAABBAABBAABBAABB", RFID_EVIDENCE_WEAK));
+}
+
+TEST(a_crowd_settles_whoever_wins_each_poll)
+{
+	for (unsigned int run = 0; run < 200; run++) {
+		unsigned int tags = 2 + run % 2, settled;
+
+		start(4, false);
+		for (int i = 0; i < 200; i++)
+			polls((char []){ 'A' + random_below(tags), 0 }, RFID_EVIDENCE_WEAK);
+		settled = events;
+		for (int i = 0; i < 200; i++)
+			polls((char []){ 'A' + random_below(tags), 0 }, RFID_EVIDENCE_WEAK);
+		EXPECT_EQ(settled, events);
+		EXPECT_EQ(tags, presence.count);
+	}
+}
+
+TEST(a_tag_leaves_a_crowd)
+{
+	start(4, false);
+	polls("ABABAB", RFID_EVIDENCE_SOUND);
+	for (int i = 0; i < RFID_MAX_MASKED; i++)
+		EXPECT_STREQ("+A+B", polls("A", RFID_EVIDENCE_SOUND));
+	EXPECT_STREQ("+A+B-B", polls("AAAAAA", RFID_EVIDENCE_SOUND));
+	EXPECT_STREQ("+A+B-B-A", polls("......", RFID_EVIDENCE_SOUND));
+}
+
+TEST(with_anticollision_each_tag_has_its_own_hold_off)
+{
+	start(3, true);
+	poll_once("ABCDE", RFID_EVIDENCE_SOUND, true);
+	EXPECT_EQ(2U, presence.untracked);
+	for (int i = 0; i < HOLD_OFF_MS / POLL_MS; i++) {
+		EXPECT_STREQ("+A+B+C", history);
+		poll_once("AC", RFID_EVIDENCE_SOUND, true);
+	}
+	poll_once("DCA", RFID_EVIDENCE_SOUND, true);
+	rfid_presence_clear(&presence, now);
+	EXPECT_STREQ("+A+B+C-B+D-A-C-D", history);
+}
+
+TEST(an_incomplete_poll_excuses_a_tag_but_not_for_ever)
+{
+	start(RFID_MAX_TAGS, true);
+	poll_once("AB", RFID_EVIDENCE_SOUND, true);
+	for (int i = 0; i < RFID_MAX_MASKED; i++)
+		poll_once("A", RFID_EVIDENCE_SOUND, false);
+	EXPECT_STREQ("+A+B", history);
+	for (int i = 0; i < HOLD_OFF_MS / POLL_MS; i++)
+		poll_once("A", RFID_EVIDENCE_SOUND, false);
+	EXPECT_STREQ("+A+B-B", history);
+}
+
+TEST(a_held_tag_gets_its_hold_off_once_it_is_released)
+{
+	start(4, false);
+	polls("A..........", RFID_EVIDENCE_HELD);
+	EXPECT_EQ(RFID_NEVER, rfid_presence_deadline(&presence));
+	rfid_presence_release(&presence, now);
+	EXPECT_EQ(now + HOLD_OFF_MS * MS - 2 * RFID_MISS_NS, rfid_presence_deadline(&presence));
+	EXPECT_STREQ("+A", polls("......", RFID_EVIDENCE_HELD));
+	EXPECT_STREQ("+A-A", polls(".", RFID_EVIDENCE_HELD));
+}
+
+TEST(a_reader_that_reports_slowly_gets_three_periods)
+{
+	start(4, false);
+	presence.pushes = true;
+	for (int i = 0; i < 20; i++)
+		polls("A....", RFID_EVIDENCE_SOUND);
+	EXPECT_STREQ("+A", polls("............", RFID_EVIDENCE_SOUND));
+	EXPECT_STREQ("+A-A", polls("..", RFID_EVIDENCE_SOUND));
+}
+
+static void random_step(unsigned int tags)
+{
+	struct rfid_tag_id id = tag(1 + random_below(tags));
+	u64 started = now;
+
+	now += random_below(4) ? random_below(60) * MS : random_below(1500) * MS;
+	switch (random_below(16)) {
+	case 0:
+		rfid_presence_proof(&presence, random_below(2) ? &id.uid : NULL, now);
+		break;
+	case 1:
+		rfid_presence_release(&presence, now);
+		break;
+	case 2:
+		presence.hold_off = random_below(1000) * MS;
+		presence.pushes = random_below(2);
+		if (!random_below(8))
+			rfid_presence_clear(&presence, now);
+		break;
+	case 3:
+		rfid_presence_poll_incomplete(&presence, started, now);
+		break;
+	case 4 ... 7:
+		rfid_presence_poll_done(&presence, started, now);
+		break;
+	default:
+		rfid_presence_sighting(&presence, &id, random_below(4), now);
+	}
+}
+
+/* note() checks the alternation. */
+TEST(whatever_happens_events_alternate_and_every_tag_leaves)
+{
+	const struct rfid_visit *visit;
+	unsigned int count, total = 0;
+
+	for (unsigned int run = 0; run < 400; run++) {
+		unsigned int tags = 1 + random_below(run % 2 ? 100 : 6);
+
+		start(1 + random_below(run % 2 ? RFID_MAX_TAGS : 4), run % 2);
+		for (int step = 0; step < 300; step++) {
+			random_step(tags);
+			count = 0;
+			rfid_for_each_visit(visit, &presence)
+				count += present[visit->id.uid.bytes[0]];
+			ASSERT_EQ(count, presence.count);
+			ASSERT_EQ(count, events - 2 * presence.departures);
+		}
+		rfid_presence_release(&presence, now);
+		now += 4000 * MS;
+		polls("...", RFID_EVIDENCE_SOUND);
+		ASSERT_EQ(0U, presence.count);
+		total += events;
+	}
+	EXPECT_LT(10000U, total);
+}
+
+TEST_HARNESS_MAIN
