@@ -6,15 +6,15 @@ LINT_PACKAGES := $(BUILD_PACKAGES) g++ perl sparse shellcheck flake8 mypy dt-sch
 	device-tree-compiler
 LINTS := $(addprefix lint-,checkpatch module kernel-doc shell python devicetree uapi)
 
-SOURCE_DIRS := kernel uapi userspace tests
+SOURCE_DIRS := kernel uapi userspace tests docs
 C_FILES ?= $(shell find $(wildcard $(SOURCE_DIRS)) -name '*.[ch]')
 SHELL_FILES = $(shell grep -rlIE '^\#(!/bin/(ba)?sh| shellcheck shell)' \
 	scripts .ci tests dist debian userspace) $(wildcard userspace/*/*.bash)
-TYPED_PYTHON = $(shell find tests -name '*.py' ! -name 'test_*' ! -name 'after_*')
+TYPED_PYTHON = $(shell find tests -name '*.py' ! -name 'test_*' ! -name 'after_*') scripts/check-structure
 
 .PHONY: lint $(LINTS)
 
-lint: ## checkpatch, sparse, W=1, kernel-doc, shellcheck, flake8, mypy, dt-schema, uAPI
+lint: ## checkpatch, sparse, W=1, structure, kernel-doc, shellcheck, flake8, mypy, dt-schema, uAPI
 	@scripts/need $(LINT_PACKAGES)
 	+@$(SUBMAKE) -k -Otarget $(LINTS)
 
@@ -39,6 +39,7 @@ lint-checkpatch: $(patsubst %,$(O)/lint/%.ok,$(C_FILES))
 lint-module: $(O)/cache/kernel-6.1
 	@rm -rf $(O)/lint/module
 	@scripts/build-module 6.1 $< $(O)/lint/module W=1 C=1 CF=-Wsparse-error
+	$(Q)$(PYTHON) scripts/check-structure $(O)/lint/module
 
 lint-kernel-doc: | $(LINUX)
 	$(Q)$(LINUX)/scripts/kernel-doc -none -Werror -Wall \
@@ -48,7 +49,7 @@ lint-shell:
 	$(Q)shellcheck -x $(sort $(SHELL_FILES))
 
 lint-python:
-	$(Q)$(PYTHON) -m flake8 --max-line-length 100 tests
+	$(Q)$(PYTHON) -m flake8 --max-line-length 100 tests scripts/check-structure
 	$(Q)MYPYPATH=tests/vm $(PYTHON) -m mypy --strict --no-error-summary \
 		--cache-dir $(O)/lint/mypy $(TYPED_PYTHON)
 

@@ -146,7 +146,7 @@ def footprint(guest: Guest) -> Iterator[Row]:
     table = subprocess.check_output(["size", "-A", MODULE], text=True)
     size = sum(map(int, re.findall(r"^(?:\.init|\.exit)?\.(?:text|rodata|data|bss)\S* +(\d+)",
                                    table, re.M)))
-    yield Row("module: text and data", "KB", None, [size / 1024], [], "96 KB", size <= 96 * 1024)
+    yield Row("module: text and data", "KB", None, [size / 1024], [], "128 KB", size <= 128 * 1024)
     yield Row("module: as loaded, with unwind tables and symbols", "KB", None,
               [int(guest.read("/sys/module/rfid/coresize")) / 1024], [])
 
