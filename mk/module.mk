@@ -22,14 +22,18 @@ module: ## rfid.ko, in $(O)/module
 
 KERNEL_RELEASE = $(shell sed -n 's/.*UTS_RELEASE "\(.*\)"/\1/p' \
 	$(KDIR)/include/generated/utsrelease.h)
-MODULE_FILE = $(DESTDIR)/lib/modules/$(or $(KERNEL_RELEASE),$(error \
-	no kernel headers in $(KDIR)))/updates/rfid.ko
+MODULES_DIR = $(DESTDIR)/lib/modules/$(or $(KERNEL_RELEASE),$(error no kernel headers in $(KDIR)))
+MODULE_FILE = $(MODULES_DIR)/updates/rfid.ko
+# What a family in a module of its own is built against
+DRIVER_DIR = $(MODULES_DIR)/rfid
 DEPMOD = $(if $(DESTDIR),true,PATH=$$PATH:/sbin depmod $(KERNEL_RELEASE))
 
 install-module: module
 	install -D -m 644 $(O)/module/rfid.ko $(MODULE_FILE)
+	install -D -m 644 -t $(DRIVER_DIR)/include/linux kernel/include/linux/*.h uapi/linux/rfid.h
+	install -m 644 $(O)/module/Module.symvers $(DRIVER_DIR)
 	$(Q)$(DEPMOD)
 
 uninstall-module:
-	rm -f $(MODULE_FILE)
+	rm -rf $(MODULE_FILE) $(DRIVER_DIR)
 	$(Q)$(DEPMOD)

@@ -72,6 +72,41 @@ class LeftOut(Scratch, GuestTest):
         self.attach(self.sim("megaset"))
 
 
+class OwnModule(Scratch, GuestTest):
+    """The example of docs/adding-a-reader.md, built as that page says."""
+
+    machine = Machine(load_module=False)
+
+    def test_example_reader(self):
+        make("install-module", f"O={self.scratch}", f"KDIR={KDIR}", f"DESTDIR={self.scratch}/root")
+        installed, = self.scratch.glob("root/lib/modules/*")
+        example = shutil.copytree(TOP / "docs/example-reader", self.scratch / "example")
+        make("-C", example, f"KDIR={KDIR}", f"RFID_DIR={installed}/rfid", "W=1", "KCFLAGS=-Werror")
+        for module in installed / "updates/rfid.ko", example / "parallax.ko":
+            self.guest.put(f"/tmp/{module.name}", module.read_bytes())
+            self.guest.run(f"insmod /tmp/{module.name}")
+        self.addCleanup(self.guest.run, "rmmod parallax", status=None)
+        self.assertIn("parallax", self.guest.listdir("/sys/bus/serial/drivers"))
+
+        sim = self.sim("rdm630", baud=2400)
+        reader = self.attach(sim, "--protocol parallax")
+        self.assertEqual(reader.json("get sightings"), {"sightings": 2})
+        watch = reader.spawn("--json watch")
+        self.assertEqual(watch.json()["event"], "online")
+        sim.ctl("inject", (b"\n1122334455\r" + b"\n0F0184F07A\r" * 2).hex())
+        for name in "arrived", "left":
+            event = watch.json()
+            self.assertEqual((event["event"], event["uid"]), (name, "0F0184F07A"))
+
+        self.assertNotEqual(self.guest.run("rmmod parallax", status=None).status, 0)
+        watch.stop()
+        reader.detach()
+        self.guest.run("rmmod parallax")
+        refusal = self.guest.run(["rfidctl", "--json", "attach", sim.tty, "--protocol", "parallax"],
+                                 status=None)
+        self.assertIn("EPROTONOSUPPORT", refusal.stderr)
+
+
 class Module(Scratch):
     def test_kbuild_in_the_source_tree(self):
         for name in "Kbuild", "Makefile":
