@@ -77,7 +77,7 @@ test: ## every test, on one kernel; T=PATTERN picks tests, KERNEL=NAME the kerne
 test-debug: ## the guest's tests on the checking kernel
 	+@$(MAKE) test KERNEL=debug KINDS='selftests cli'
 
-demo: ## four simulated readers at work in a guest
+demo: ## five simulated readers at work in a guest
 shell: ## a prompt in that guest
 demo shell:
 	@scripts/need $(GUEST_PACKAGES)

@@ -18,7 +18,11 @@ properties:
     enum:
       - easyident,hf        # 13.56 MHz
       - easyident,lf        # 125 kHz
+      - gwiot,7941e
+      - id-innovations,id-12la
       - megaset,iso-reader
+      - rdm,rdm630          # reports a tag once
+      - rdm,rdm6300         # repeats it
       - siemens,rf300       # with the 3964R procedure
 
   current-speed:

@@ -62,6 +62,7 @@ static const char *const pinned[] = {
 	[50] = "tag-idle-errors int 0..255",
 	[51] = "tag-active-errors int 0..255",
 	[52] = "tag-dwell int ms 0..2500",
+	[53] = "sightings int 1..2",
 };
 
 #define ID(n)			(1ULL << (n))
@@ -80,6 +81,8 @@ static const struct family {
 	/* With the manual's firmware, which cannot beep yet. */
 	{ "easyident-hf", EASYIDENT_SPEEDS, COMMON | ID(12) },
 	{ "easyident-lf", EASYIDENT_SPEEDS, COMMON | ID(11) | ID(25) | ID(30) },
+	{ "rdm6300", " 9600", COMMON | ID(53) },
+	{ "gwiot-7941e", " 9600", COMMON | ID(53) },
 };
 
 static void spell_items(struct __test_metadata *_metadata, int fd,

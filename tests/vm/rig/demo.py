@@ -19,8 +19,10 @@ READERS = {
     "easyident-lf": ("em4150", 12),
 }
 
+LISTEN_ONLY = "rdm6300"
+
 WELCOME = """
-Four simulated readers are attached, with no tags on them. Try:
+Five simulated readers are attached, with no tags on them. Try:
 
     rfidctl watch &
     rfid-sim ctl megaset.ctl place slix
@@ -41,12 +43,16 @@ def show(guest: Guest, command: str) -> str:
 
 def start_readers(guest: Guest) -> None:
     print("\n# Start a simulator for each family, and let the driver find out what it is.")
-    for protocol in READERS:
+    for protocol in *READERS, LISTEN_ONLY:
         command = f"rfid-sim {protocol} --pty {protocol}.tty --control {protocol}.ctl"
         print(f"$ {command} &")
         guest.spawn(command).expect("ready\n")
-        print(f"$ rfidctl attach {protocol}.tty --background", flush=True)
-        print(guest.run(f"rfidctl attach {protocol}.tty --background").stdout, end="")
+        command = f"rfidctl attach {protocol}.tty --background"
+        if protocol == LISTEN_ONLY:
+            print("# This one takes no commands, so it has to be named.")
+            command += f" --protocol {protocol}"
+        print(f"$ {command}", flush=True)
+        print(guest.run(command).stdout, end="")
     show(guest, "rfidctl list")
 
 
@@ -69,7 +75,14 @@ def demo(guest: Guest) -> None:
         assert bytes.fromhex(held.stdout) == message, f"the tag holds {held.stdout}"
         show(guest, f"rfid-sim ctl {protocol}.ctl remove")
         show_event(watch, "left")
-    print('\nAll four readers worked. "make shell" gives you a prompt in this guest.')
+
+    print(f"\n# {LISTEN_ONLY}: a badge arrives, shows the number printed on it, and leaves.")
+    show(guest, f"rfid-sim ctl {LISTEN_ONLY}.ctl place em4100 61008EB2F9")
+    show_event(watch, "arrived")
+    assert "0009351929" in show(guest, f"rfidctl -d rfid{len(READERS)} tag")
+    show(guest, f"rfid-sim ctl {LISTEN_ONLY}.ctl remove")
+    show_event(watch, "left")
+    print('\nAll five readers worked. "make shell" gives you a prompt in this guest.')
 
 
 def relay(shell: Process) -> None:
