@@ -112,7 +112,7 @@ class Reader(Lf):
         self.start()
         self.place("hitag2 fill=a5")
         self.assertRegex(self.raw("mode"), r"(?s)^sel +:.*\nlrc +:on.*\nack,")
-        self.assertRegex(self.raw("signatures"), r"(?s)^system_id.*\nack,")
+        self.assertRegex(self.raw("login,signatures"), r"(?s)^system_id.*\nack,")
         self.assertRegex(self.raw("get,header"), r"^ack,\d+,on,")
         for command in "prefix,2d,3e", "postfix,9", "lrc,0", "login", "sel,hitag2", "auth":
             self.assertRegex(self.raw(command), "^ack,", command)
