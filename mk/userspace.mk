@@ -12,14 +12,15 @@ CFLAGS ?= -O2 -g
 WERROR ?= -Werror
 PKG_CONFIG ?= pkg-config
 
-BUILD_PACKAGES := gcc libc6-dev pkg-config libnl-genl-3-dev libjson-c-dev
+BUILD_PACKAGES := gcc libc6-dev pkg-config libnl-genl-3-dev libjson-c-dev libinih-dev
 
 # Asked once, and only by a recipe that needs it: the module builds without these libraries.
 pkg = $(or $(shell $(PKG_CONFIG) $(1) 2>/dev/null),$(error \
 	$(PKG_CONFIG) cannot find $(filter-out --%,$(1)); on Debian, "make deps" installs it))
-DEP_CFLAGS = $(eval DEP_CFLAGS := $$(call pkg,--cflags libnl-genl-3.0 json-c))$(DEP_CFLAGS)
+DEP_CFLAGS = $(eval DEP_CFLAGS := $$(call pkg,--cflags libnl-genl-3.0 json-c inih))$(DEP_CFLAGS)
 NL_LIBS = $(call pkg,--libs libnl-genl-3.0)
 JSON_LIBS = $(call pkg,--libs json-c)
+INI_LIBS = $(call pkg,--libs inih)
 
 BASE_CFLAGS = -std=gnu11 -Wall -Wextra $(WERROR) -MMD -MP -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 \
 	-DRFID_VERSION='"$(VERSION)"' -Iuapi -Iuserspace/lib -Iuserspace/formats $(DEP_CFLAGS)
@@ -64,7 +65,7 @@ $(LIBRFID): $(call objects,userspace/lib) userspace/lib/librfid.map
 
 # rfidctl holds its own copy of the library, so that it runs wherever it is copied to.
 $(O)/bin/rfidctl: $(call objects,userspace/rfidctl) $(O)/obj/formats.a $(O)/obj/librfid.a
-	$(call show,LD) $(LINK) $(NL_LIBS) $(JSON_LIBS) -lm
+	$(call show,LD) $(LINK) $(NL_LIBS) $(JSON_LIBS) $(INI_LIBS) -lm
 
 $(O)/bin/rfid-sim: $(call objects,userspace/sim) $(O)/obj/formats.a
 	$(call show,LD) $(LINK) $(JSON_LIBS) -lm

@@ -13,7 +13,8 @@ rfidctl - attach serial RFID readers, and watch, read and write their tags
 # DESCRIPTION
 
 *rfidctl* works with the readers of the *rfid* kernel module: MEGASET
-ISO-Reader, Siemens RF300, and easyident HF and LF. The drivers are tested
+ISO-Reader, Siemens RF300, easyident HF and LF, and 125 kHz modules that only
+send, such as the RDM6300. The drivers are tested
 against *rfid-sim*(1), not against hardware.
 
 Options may stand before or after the command. Results go to standard output,
@@ -27,7 +28,7 @@ of *-* is standard input or output.
 # OPTIONS
 
 *-d*, *--device* _READER_
-	A name such as *rfid0*, or a path. It may be left out when there is one
+	A node such as *rfid0*, a name from the settings, or a path. It may be left out when there is one
 	reader. Without it *list*, *watch* and *trace* cover all.
 
 *--json*
@@ -61,13 +62,23 @@ Every command under *TAG COMMANDS* also takes:
 
 # PORT COMMANDS
 
-*attach* _TTY_ [_OPTION_]...
+*attach* _PORT_ [_OPTION_]...
 	Give a serial port to the driver, look for readers until one answers, and
 	print their nodes. They exist until SIGINT, SIGTERM, SIGHUP or *detach*
 	(exit status 0), or until the port goes away (1). Needs CAP_NET_ADMIN.
 
+	_PORT_ is a tty; *tcp://*_HOST_*:*_PORT_ or *rfc2217://*_HOST_*:*_PORT_ for
+	a serial device server; or the name of a reader in the settings. What the
+	settings say of the port applies, and the options overrule them.
+
+	A tty whose readers stay silent is closed and opened again, first after
+	20 s, which cures a wedged USB adapter; the nodes come back with the readers.
+	A lost connection to a server is made again, and the nodes stay.
+
 	*--protocol* _P_
 		*megaset*, *rf300*, *easyident-hf* or *easyident-lf*; else detected.
+		*rdm6300*, *rdm630*, *id-12la* and *gwiot-7941e* only send, and must be
+		named. If *attach* overhears one, it fails and says which.
 
 	*--baud* _N_
 		The speed; else detected.
@@ -92,9 +103,26 @@ Every command under *TAG COMMANDS* also takes:
 	*--force*
 		Go on although another process has the port open.
 
-*detach* _TTY_
+	*--set* _CONTROL_*=*_VALUE_
+		Set this on each reader before its first tag is reported. It can be
+		given 64 times. *line-latency* holds for the search too.
+
+	*--config* _FILE_
+		Take the settings from this file.
+
+*attach* *--all* [*--config* _FILE_]
+	Keep each port of the settings attached whenever it exists, until a signal
+	comes. This is what *rfid.service* runs.
+
+*detach* _PORT_ [*--config* _FILE_]
 	End the *rfidctl attach* or *ldattach*(8) that holds the port, and wait
 	until it has.
+
+*configure* [*--config* _FILE_] [*--names*]
+	Apply the controls in the settings to the readers that are online, and name
+	those that the firmware describes; udev runs it for them. It fails if the
+	file has a mistake, but applies the rest. *--names* only brings those names
+	and the links in /dev/rfid up to date.
 
 # READER COMMANDS
 
@@ -104,13 +132,23 @@ Every command under *TAG COMMANDS* also takes:
 *info*
 	The identity and capabilities of a reader.
 
-*watch* [*--count* _N_]
-	Print events: *added*, *removed*, *online*, *offline*, *arrived*, *left*
-	and, with *continuous=on*, *seen*. It starts with the present state,
+*watch* [*--scans*] [*--repeat-delay* _SECONDS_] [*--count* _N_]
+	Print events: *added*, *removed*, *online*, *offline*, *arrived*, *left*;
+	with *continuous=on*, *seen*; and with *watch-inputs=on*, *changed*. A reader
+	that *-d* gives by name is followed across a replug.
+	It starts with the present state,
 	marked as initial: *online* or *offline* for each reader, and *arrived* for
 	each tag. If events were lost it says how many, and tells the state again.
 	*--count* ends it after _N_ lines, the initial ones included. UIDs and data
 	are shown to those who may read the node.
+
+	*--scans* prints only the arrivals that a program may act on: not the
+	initial ones, none older than 3 s or from before a suspend, and no tag that
+	has stayed on its reader through an outage. *--repeat-delay* implies it, and
+	also drops a tag that arrived on the same reader less than so long before.
+
+*tags*
+	The type and UID of each tag in the field, oldest first.
 
 *get* [_CONTROL_]
 	The value of one control; or all controls, with the values that they take.
@@ -119,12 +157,16 @@ Every command under *TAG COMMANDS* also takes:
 	Set controls, in order. All names and values are checked first. A control
 	with several flags takes a list: *tag-types=em4100,hitags*.
 
+*pulse* _CONTROL_ _SECONDS_
+	Switch a relay, buzzer or LED on, for up to an hour. It returns at once, and
+	the kernel switches the output off again.
+
 *beep* [_COUNT_ | *--duration* _MS_]
 	One to three short beeps, or one tone.
 
 *reset*, *defaults*, *save*
 	Restart the reader; give it its factory settings; make it keep its present
-	settings without power.
+	settings without power. *save* warns if it has stored a relay that is on.
 
 *eeprom read* [_OFFSET_ _LENGTH_] [*--raw*]++
 *eeprom write* _OFFSET_ (_HEX_... | *--file* _FILE_ [*--raw*])
@@ -136,16 +178,24 @@ Every command under *TAG COMMANDS* also takes:
 	and its payload; for the RF300 the whole telegram with its length byte; for
 	easyident _NAME_[*,*_ARGUMENTS_] without counter and sum.
 
-*trace* [*--count* _N_]
+*trace* [*--count* _N_] [*--record* _FILE_]
 	Show the traffic live: time, port, reader, direction, bytes and meaning.
 	Bytes that fitted no frame are *junk*. Bytes that may hold a password are
 	left out. Needs root.
+
+	*--record* writes the traffic of one port to a new file instead, which
+	*rfid-sim replay* plays. The file holds the UIDs and data of tags, and no
+	passwords; only its owner may read it.
 
 *check* [*--write*]
 	Exercise a reader and the tag on it without changing either, test what the
 	driver assumes about them, and print a report for a bug tracker, with UIDs
 	masked. *--write* also writes to user memory and puts the old bytes back.
 	It takes the options of a tag command, and fails if a test fails.
+
+	On a reader that only sends, it waits 5 s, or as *--wait* says, for a tag,
+	and tells whether *sightings* fits. Meanwhile that control is 1 and
+	*continuous* is on.
 
 # TAG COMMANDS
 
@@ -237,7 +287,7 @@ strings, sizes and offsets are numbers of bytes, and what is not known is left
 out. A command that is not listed prints *{}*.
 
 *list*, *attach*
-	An array of objects with *reader*, *protocol*, *port*, *state*, *address*
+	An array of objects with *reader*, *name*, *protocol*, *port*, *state*, *address*
 	(on a bus), *model*, *hardware* and *firmware*.
 
 *info*
@@ -288,6 +338,9 @@ out. A command that is not listed prints *{}*.
 *ndef write*, *item write*, *afi*, *dsfid*, *state*, *password*
 	*uid*.
 
+*tags*
+	An array of *type* and *uid*.
+
 *get*
 	Each control's name and value: a number, or a string as *set* takes it.
 
@@ -295,10 +348,10 @@ out. A command that is not listed prints *{}*.
 	*data*.
 
 *watch*
-	A line for each event, flushed: *event*, *reader*, *seq*, *time* (seconds of
+	A line for each event, flushed: *event*, *reader*, *name*, *seq*, *time* (seconds of
 	CLOCK_MONOTONIC), *date* (UTC, RFC 3339), *protocol*, *port*, *address*;
 	for a tag *type*, *uid*, *badge*, and from auto-read *offset* and *data* or
-	*error*; *initial* (true) for the present state; *lost*, the
+	*error*; for *changed*, *control* and *value* (*on* or *off*); *initial* (true) for the present state; *lost*, the
 	number of this reader's events that are missing before this one.
 
 *trace*
@@ -312,6 +365,23 @@ out. A command that is not listed prints *{}*.
 After a failure the last line of standard error is an object with *error* (the
 name of the errno, such as *ENOMEDIUM*), *message* and, after a call on a tag or
 the EEPROM, *done* and *reader_error*.
+
+# FILES
+
+/etc/rfid/readers.conf
+	The settings: a section for each reader, whose heading is the reader's name.
+	*port* is a path, a URL or the name of a serdev device. *protocol*, *baud*,
+	*address*, *scan*, *rs485*, *force* and *timeout* are options of *attach*,
+	and any other key is a control.
+
+```
+[front-door]
+port = /dev/ttyS1
+hold-off = 900
+```
+
+/dev/rfid/_NAME_
+	A link to the node of the reader with that name.
 
 # EXIT STATUS
 

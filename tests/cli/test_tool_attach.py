@@ -100,6 +100,24 @@ class Attach(GuestTest):
         self.assertEqual(error["error"], "ETIMEDOUT")
         self.assertRegex(error["message"], "no reader answered .* check its power")
 
+    def test_a_reader_that_only_sends_is_overheard(self):
+        sim = self.sim("rdm6300", tag="em4100")
+        self.assertIn("attach it with --protocol rdm6300", self.refusal(sim.tty))
+        sim.remove()
+        self.assertRegex(self.refusal(sim.tty, "--timeout=0.3"), "only sends needs --protocol")
+
+    def test_a_silent_port_is_opened_again(self):
+        sim = self.sim("megaset", pace="off")
+        reader = self.attach(sim)
+        reader.ctl("set hold-off=900 relay=on")
+        sim.ctl("power off")
+        reader.attacher.expect("line-latency", "stderr")
+        reader.attacher.expect("opening .* again", "stderr", timeout=20)
+        sim.ctl("power on")
+        wait_until(lambda: reader.ctl("get hold-off", status=None).stdout == "900\n",
+                   "the reader to return as it was set")
+        self.assertEqual(sim.get("relay"), "off")
+
     def test_module_not_loaded(self):
         self.guest.run("rmmod rfid")
         self.addCleanup(self.guest.run, "modprobe rfid")

@@ -44,6 +44,29 @@ class Trace(GuestTest):
         self.assertNotRegex(trace.stop().stdout, "(?i)1a2b3c4d|4d3c2b1a|31 61 32 62")
         self.assertIn("needs root", reader.ctl("trace", user="member", status=1).stderr)
 
+    @each(protocol=["megaset", "easyident-lf"])
+    def test_record_and_replay(self, protocol):
+        sim = self.sim(protocol, pace="off")
+        recorder = self.trace("--record", "/tmp/capture")
+        reader = self.attach(sim)
+        uid = sim.place("slix" if protocol == "megaset" else "em4150", "fill=c0de")
+        read = ("read 12 4 --wait=10 --uid", uid)
+        self.assertEqual(reader.ctl(*read).stdout, "C0DEC0DE\n")
+        if protocol != "megaset":
+            reader.ctl(*read, "--password", "1a2b3c4d", status=1)
+        reader.detach()
+        ended = recorder.stop(signal.SIGINT)
+        self.assertEqual((ended.status, ended.stdout), (0, ""))
+        self.assertRegex(ended.stderr, "UIDs .* no passwords")
+        self.assertNotRegex(self.guest.read("/tmp/capture"), "31 61 32 62|31 41 32 42|34 64 33 63")
+        self.assertIn("File exists", self.guest.run("rfidctl trace --record /tmp/capture",
+                                                    status=1).stderr)
+        self.guest.run("cat /tmp/capture", user="outsider", status=1)
+
+        self.guest.spawn("exec rfid-sim replay /tmp/capture --pty /tmp/replay").expect("ready")
+        self.guest.run(["rfidctl", "attach", "/tmp/replay", "--protocol", protocol, "--background"])
+        self.assertEqual(reader.ctl(*read).stdout, "C0DEC0DE\n")
+
 
 class Check(GuestTest):
     @each(protocol=PROTOCOLS)
@@ -64,6 +87,22 @@ class Check(GuestTest):
         self.assertIn(("write", "ok"), [(check["name"], check["result"]) for check in checks])
         self.assertNotEqual(sim.pairs(f"show {uid}")["writes"], "0")
         self.assertEqual((sim.peek(uid, 0, size), sim.get("flash-writes")), (memory, flash))
+
+    @each(protocol=["rdm6300", "rdm630"], period=[0, 65])
+    def test_sightings_of_a_clone(self, protocol, period):
+        result, advice = {("rdm6300", 0): ("failed", "sightings=1"),
+                          ("rdm630", 65): ("note", "sightings=2")}.get((protocol, period),
+                                                                       ("ok", "em4100"))
+        sim = self.sim(protocol, repeat_period=period)
+        reader = self.attach(sim)
+        before = reader.json("get")
+        check = reader.spawn("check --wait=20")
+        check.expect("bring a tag", "stderr")
+        uid = sim.place("em4100")
+        report = check.wait(int(result == "failed")).stdout
+        self.assertRegex(report, rf"\n{result} +sightings .*{advice}")
+        self.assertNotIn(uid, report)
+        self.assertEqual((reader.json("get"), sim.get("bytes-in")), (before, "0"))
 
     def test_finds_a_wrong_assumption(self):
         sim = self.sim("easyident-hf", pace="off", byte_order="tag", block0="refused")

@@ -9,8 +9,10 @@ from station import Station
 
 TAG = "uid wait password irreversible verify no-verify"
 OPTIONS = {
-    "attach": "protocol baud address scan rs485 background timeout force",
-    "watch": "count", "trace": "count", "beep": "duration", "raw": "text",
+    "attach": "protocol baud address scan rs485 background timeout force set all config",
+    "detach": "config", "configure": "config names", "tags": "", "pulse": "",
+    "watch": "count scans repeat-delay", "trace": "count record",
+    "beep": "duration", "raw": "text",
     "eeprom read": "raw", "eeprom write": "file raw",
     "read": f"{TAG} raw", "write": f"{TAG} file raw", "check": f"{TAG} write",
     "dump": f"{TAG} format", "restore": f"{TAG} format lock force",
@@ -18,7 +20,7 @@ OPTIONS = {
     "item read": TAG, "item write": f"{TAG} force", "show": "format", "convert": "format from",
     **dict.fromkeys(["tag", "fill", "batch", "ndef read", "lock", "afi", "dsfid", "state",
                      "password"], TAG),
-    **dict.fromkeys(["detach", "list", "info", "get", "set", "save", "defaults", "reset"], ""),
+    **dict.fromkeys(["list", "info", "get", "set", "save", "defaults", "reset"], ""),
 }
 
 # A key is a string unless it ends in # (a number) or ? (true or false). [] is an array.
@@ -73,7 +75,7 @@ class Json(Station):
         self.gives("raw --text STA", "data")
         self.gives("eeprom read 64 4", "offset# data")
         self.gives("eeprom write 64 CAFE", "offset# done#")
-        for command in "set relay=on", "beep", "save":
+        for command in "set relay=on", "beep", "save", "configure":
             self.assertEqual(self.reader.json(command), {})
 
         info = self.reader.json("info")
@@ -87,6 +89,7 @@ class Json(Station):
     def test_tag_commands(self):
         self.start("megaset")
         uid = self.place("tagit-plus fill=00")
+        self.gives("tags", within("", "type uid"))
         self.gives("read 0 4", "uid offset# data")
         for command in "write 0 00", "fill 00 0 4", f"lock 108 4 --irreversible --uid {uid}":
             self.gives(command, "uid offset# done#")

@@ -25,7 +25,8 @@ class Help(GuestTest):
             self.assertTrue(text.startswith(f"Usage: rfidctl {command}"), text)
             lines = text.split("Examples:\n")[1].splitlines()
             self.assertTrue(lines and all(f" {command}" in line for line in lines), text)
-            examples += [line for line in lines if not line.endswith(("watch", "trace", "list"))]
+            examples += [line for line in lines
+                         if not line.endswith(("watch", "trace", "list", "rfidctl configure"))]
         self.assertGreater(len(examples), 35)
         script = "".join(f"{line} 2>/dev/null; [ $? = 1 ] || echo {shlex.quote(line)}\n"
                          for line in examples)
@@ -71,6 +72,16 @@ class Help(GuestTest):
             "set relay": "CONTROL=VALUE",
             "dump tag.xyz": "json",
             "attach /dev/ttyS1 --address 9-5": "--address",
+            "attach": "needs a port",
+            "attach /dev/ttyS1 --all": "either a port or --all",
+            "attach --all --baud 9600": "come from the settings",
+            "attach /dev/ttyS1 --set relay": "CONTROL=VALUE",
+            "attach tcp://127.0.0.1": "HOST:PORT",
+            "attach tcp://127.0.0.1:65536": "from 1 to 65535",
+            "attach udp://127.0.0.1:7": "neither tcp:// nor rfc2217://",
+            "pulse relay 0": "from 0.001 to 3600",
+            "pulse relay 3601": "from 0.001 to 3600",
+            "watch --repeat-delay soon": "not a number of seconds",
         }.items():
             with self.subTest(line):
                 result = self.guest.run(["rfidctl", *line.split()], status=2)
@@ -107,6 +118,7 @@ class Completion(GuestTest):
             "get inp\t2": "get input2",
             "set rel\tof\tled1=b": "set relay=off led1=blink",
             "set inp": "set inp",
+            "pulse re": "pulse relay",
         }.items():
             shell.expect("ready> ")
             shell.write(f"rfidctl {typed}\t\x01echo =\n")

@@ -101,6 +101,8 @@ static enum verdict test_presence(struct check *check)
 		return call_failed(check, "monitor", ret);
 	poll(NULL, 0, REST_MS);
 	while (!rfid_monitor_next(monitor, 0, &notice)) {
+		if (memcmp(&notice->event.uid, &check->tag.uid, sizeof(check->tag.uid)))
+			continue;
 		arrived += notice->event.type == RFID_EVENT_ARRIVED;
 		left += notice->event.type == RFID_EVENT_LEFT;
 	}
@@ -254,16 +256,17 @@ static enum verdict test_line(struct check *check)
 }
 
 const struct test common_tests[] = {
-	{ "online",	"", 0,			test_online },
-	{ "controls",	"", 0,			test_controls },
-	{ "eeprom",	"megaset", 0,		test_eeprom },
-	{ "tag",	"", 0,			test_tag },
-	{ "presence",	"", NEEDS_TAG,		test_presence },
-	{ "read",	"", NEEDS_TAG,		test_read },
-	{ "unaligned",	"", NEEDS_MEMORY,	test_unaligned },
-	{ "size",	"", NEEDS_MEMORY,	test_size },
-	{ "locks",	"", NEEDS_MEMORY,	test_locks },
-	{ "write",	"", NEEDS_WRITE,	test_write },
-	{ "line",	"", 0,			test_line },
+	{ "online",	"", IF_ANSWERS,			test_online },
+	{ "controls",	"", 0,				test_controls },
+	{ "eeprom",	"megaset", 0,			test_eeprom },
+	{ "sightings",	"", IF_ONLY_SENDS,		test_sightings },
+	{ "tag",	"", IF_ANSWERS,			test_tag },
+	{ "presence",	"", IF_ANSWERS | NEEDS_TAG,	test_presence },
+	{ "read",	"", IF_ANSWERS | NEEDS_TAG,	test_read },
+	{ "unaligned",	"", IF_ANSWERS | NEEDS_MEMORY,	test_unaligned },
+	{ "size",	"", IF_ANSWERS | NEEDS_MEMORY,	test_size },
+	{ "locks",	"", IF_ANSWERS | NEEDS_MEMORY,	test_locks },
+	{ "write",	"", IF_ANSWERS | NEEDS_WRITE,	test_write },
+	{ "line",	"", 0,				test_line },
 	{}
 };

@@ -36,6 +36,9 @@ enum test_need {
 	NEEDS_TAG	= 1 << 0,
 	NEEDS_MEMORY	= 1 << 1,
 	NEEDS_WRITE	= 1 << 2,
+	/* A test is left out for the other kind of reader. */
+	IF_ANSWERS	= 1 << 3,
+	IF_ONLY_SENDS	= 1 << 4,
 };
 
 /**
@@ -59,6 +62,8 @@ extern const struct test reader_tests[];
 	(errmsg_set(&(check)->detail, 0, __VA_ARGS__), VERDICT_##result)
 
 enum verdict call_failed(struct check *check, const char *what, int error);
+bool only_sends(const struct rfid_info *info);
+enum verdict test_sightings(struct check *check);
 enum verdict write_and_restore(struct check *check, uint32_t at, uint32_t length);
 
 #endif

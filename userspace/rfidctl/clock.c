@@ -21,6 +21,11 @@ uint64_t now_ns(void)
 	return read_clock(CLOCK_MONOTONIC);
 }
 
+uint64_t ms_since(uint64_t monotonic_ns)
+{
+	return (now_ns() - monotonic_ns) / NS_PER_MS;
+}
+
 static char *format_time(uint64_t monotonic_ns, bool utc, char *text, size_t size)
 {
 	uint64_t ns = read_clock(CLOCK_REALTIME) - now_ns() + monotonic_ns;

@@ -15,7 +15,7 @@ static enum verdict run_test(struct check *check, const struct test *test)
 {
 	if ((test->needs & NEEDS_WRITE) && !check->cli->opt[OPT_WRITE])
 		return verdict(check, SKIPPED, "needs --write");
-	if (test->needs && !check->tag.uid.len)
+	if ((test->needs & (NEEDS_TAG | NEEDS_MEMORY | NEEDS_WRITE)) && !check->tag.uid.len)
 		return verdict(check, SKIPPED, "needs a tag");
 	if ((test->needs & (NEEDS_MEMORY | NEEDS_WRITE)) && !check->size)
 		return verdict(check, SKIPPED, "needs a tag whose memory can be read");
@@ -24,11 +24,14 @@ static enum verdict run_test(struct check *check, const struct test *test)
 
 static void run_tests(struct check *check, const struct test *test, struct report *report)
 {
+	unsigned int other_kind = only_sends(&check->cli->info) ? IF_ANSWERS : IF_ONLY_SENDS;
+
 	for (; test->name && !interrupted(); test++) {
 		struct json_object *entry;
 		enum verdict result;
 
-		if (strncmp(check->cli->info.protocol, test->protocol, strlen(test->protocol)))
+		if (strncmp(check->cli->info.protocol, test->protocol, strlen(test->protocol)) ||
+		    (test->needs & other_kind))
 			continue;
 		result = run_test(check, test);
 		report->counts[result]++;

@@ -1,9 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* get and set. All that is known about a control comes from the driver. */
-#include "input.h"
-#include "rfidctl.h"
-
-#define MAX_ITEMS	64
+/* get, set and pulse. */
+#include "control.h"
 
 static const char *const type_names[] = {
 	[RFID_CTRL_TYPE_BOOL]		= "bool",
@@ -15,51 +12,13 @@ static const char *const type_names[] = {
 
 static const char *const flag_names[] = { "read-only", "write-only", "stored", "needs-tag" };
 
-/**
- * struct control - a control and its menu; a switch has a menu of "off" and "on"
- * @info: its description
- * @count: entries in @items
- * @items: the menu
- */
-struct control {
-	struct rfid_control_info info;
-	uint32_t count;
-	struct rfid_control_item items[MAX_ITEMS];
-};
-
-static int load_control(struct cli *cli, uint32_t index, struct control *control)
-{
-	const struct rfid_control_info *info = &control->info;
-	int ret = rfid_enum_control(cli->reader, index, &control->info);
-
-	control->count = 0;
-	if (!ret && info->type == RFID_CTRL_TYPE_BOOL) {
-		control->items[0] = (struct rfid_control_item){ .value = 0, .name = "off" };
-		control->items[1] = (struct rfid_control_item){ .value = 1, .name = "on" };
-		control->count = 2;
-		return 0;
-	}
-	while (!ret && control->count < info->num_items && control->count < MAX_ITEMS) {
-		struct rfid_control_item *item = &control->items[control->count];
-
-		ret = rfid_enum_item(cli->reader, info->id, control->count++, item);
-		if (info->type == RFID_CTRL_TYPE_INT_MENU)
-			snprintf(item->name, sizeof(item->name), "%lld", (long long)item->value);
-	}
-	return ret;
-}
-
 static enum status find_control(struct cli *cli, const char *name, struct control *control)
 {
 	struct suggestion suggestion = { .typed = name };
-	uint32_t index = 0;
-	int ret;
+	int ret = lookup_control(cli->reader, name, control, &suggestion);
 
-	while (!(ret = load_control(cli, index++, control))) {
-		if (!strcmp(control->info.name, name))
-			return STATUS_DONE;
-		suggest(&suggestion, control->info.name);
-	}
+	if (!ret)
+		return STATUS_DONE;
 	if (ret != -ENOENT)
 		return fail_reader(cli, ret, name);
 	return fail(EOPNOTSUPP, "rfid%u has no control '%s'%s", cli->info.number, name,
@@ -71,44 +30,12 @@ static bool is_number(const struct control *control)
 	return !control->count || control->info.type == RFID_CTRL_TYPE_INT_MENU;
 }
 
-static const char *spell_value(const struct control *control, int64_t value, struct errmsg *out)
-{
-	bool flags = control->info.type == RFID_CTRL_TYPE_FLAGS;
-
-	*out->text = '\0';
-	for (uint32_t i = 0; i < control->count; i++) {
-		const struct rfid_control_item *item = &control->items[i];
-
-		if (flags ? item->value & value : item->value == value)
-			errmsg_set(out, 0, "%s%s%s", out->text, *out->text ? "," : "", item->name);
-	}
-	if (!*out->text)
-		errmsg_set(out, 0, "%" PRId64, value);
-	return out->text;
-}
-
-static const char *spell_choices(const struct control *control, struct errmsg *out)
-{
-	const struct rfid_control_info *info = &control->info;
-	const char *separator = info->type == RFID_CTRL_TYPE_FLAGS ? "," : "|";
-
-	*out->text = '\0';
-	for (uint32_t i = 0; i < control->count; i++)
-		errmsg_set(out, 0, "%s%s%s", out->text, i ? separator : "", control->items[i].name);
-	if (!control->count)
-		errmsg_set(out, 0, "%lld..%lld", (long long)info->minimum,
-			   (long long)info->maximum);
-	if (*info->unit)
-		errmsg_set(out, 0, "%s %s", out->text, info->unit);
-	return out->text;
-}
-
 void describe_controls(struct cli *cli, struct json_object *object)
 {
 	struct json_object *array = add_array(object, "controls");
 	struct control control;
 
-	for (uint32_t index = 0; !load_control(cli, index, &control); index++) {
+	for (uint32_t index = 0; !load_control(cli->reader, index, &control); index++) {
 		const struct rfid_control_info *info = &control.info;
 		struct json_object *entry = append_object(array), *items;
 
@@ -174,7 +101,7 @@ static enum status get_all(struct cli *cli, struct json_object *result)
 	int64_t value;
 	int ret;
 
-	while (!(ret = load_control(cli, index++, &control))) {
+	while (!(ret = load_control(cli->reader, index++, &control))) {
 		ret = rfid_get_control(cli->reader, control.info.id, &value);
 		if (ret && !can_be_skipped(&control, ret))
 			return fail_reader(cli, ret, control.info.name);
@@ -224,46 +151,6 @@ enum status cmd_get(struct cli *cli)
 	return status;
 }
 
-static bool parse_item(const struct control *control, const char *text, size_t length,
-		       int64_t *value)
-{
-	for (uint32_t i = 0; i < control->count; i++) {
-		const struct rfid_control_item *item = &control->items[i];
-
-		if (strlen(item->name) == length && !strncasecmp(item->name, text, length)) {
-			*value |= item->value;
-			return true;
-		}
-	}
-	return false;
-}
-
-static bool parse_value(const struct control *control, const char *text, int64_t *value)
-{
-	const struct rfid_control_info *info = &control->info;
-	bool negative = *text == '-';
-	uint64_t magnitude;
-
-	*value = 0;
-	if (!control->count) {
-		if (input_number(text + negative, 0, INT64_MAX, &magnitude, NULL))
-			return false;
-		*value = negative ? -(int64_t)magnitude : (int64_t)magnitude;
-		return *value >= info->minimum && *value <= info->maximum;
-	}
-	if (info->type == RFID_CTRL_TYPE_BOOL && (!strcmp(text, "0") || !strcmp(text, "1")))
-		text = control->items[*text - '0'].name;
-	for (;;) {
-		size_t length = strcspn(text, info->type == RFID_CTRL_TYPE_FLAGS ? "," : "");
-
-		if (!parse_item(control, text, length, value))
-			return false;
-		if (!text[length])
-			return true;
-		text += length + 1;
-	}
-}
-
 /* Cuts @word at its equals sign, which leaves the name. */
 static enum status parse_setting(struct cli *cli, char *word, struct rfid_control_value *setting)
 {
@@ -306,4 +193,36 @@ enum status cmd_set(struct cli *cli)
 	}
 	free(settings);
 	return status ?: finish(cli, NULL);
+}
+
+static enum status start_pulse(struct cli *cli, const char *name, uint32_t ms)
+{
+	struct control control = { .info.id = RFID_CTRL_BUZZER };
+	int ret;
+
+	/* A reader that can only beep has no such control, and still takes the pulse. */
+	if (strcmp(name, "buzzer") && find_control(cli, name, &control))
+		return STATUS_FAILED;
+	ret = rfid_pulse(cli->reader, control.info.id, ms);
+	if (ret == -EOPNOTSUPP)
+		return fail(ret,
+			    "rfid%u cannot pulse %s: that takes a relay, buzzer or LED, and a module that has pulses",
+			    cli->info.number, name);
+	if (ret == -EDOM)
+		return fail(ret, "rfid%u cannot time a pulse of %s that lasts %g s",
+			    cli->info.number, name, ms / 1000.0);
+	return ret ? fail_reader(cli, ret, name) : finish(cli, NULL);
+}
+
+enum status cmd_pulse(struct cli *cli)
+{
+	enum status status;
+	uint32_t ms;
+
+	status = parse_seconds("SECONDS", cli->argv[1], &ms);
+	if (status)
+		return status;
+	if (!ms || ms > RFID_MAX_PULSE_MS)
+		return usage("SECONDS: a pulse lasts from 0.001 to %u", RFID_MAX_PULSE_MS / 1000);
+	return open_reader(cli, RFID_OPEN_WRITE) ?: start_pulse(cli, cli->argv[0], ms);
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* list and info. */
+/* list, info and tags. */
 #include "rfidctl.h"
 
 static const char *const capability_names[] = {
@@ -15,8 +15,11 @@ static const char *state_name(const struct rfid_info *info)
 struct json_object *describe_reader(const struct rfid_info *info)
 {
 	struct json_object *object = new_object();
+	char name[RFID_READER_NAME_SIZE];
 
+	rfid_get_name(info, name);
 	add_reader_name(object, info->number);
+	add_text(object, "name", name);
 	add_text(object, "protocol", info->protocol);
 	add_text(object, "port", info->port);
 	add_text(object, "state", state_name(info));
@@ -30,12 +33,15 @@ struct json_object *describe_reader(const struct rfid_info *info)
 
 static void print_row(const struct rfid_info *info)
 {
-	char address[16] = "-";
+	char address[16] = "-", name[RFID_READER_NAME_SIZE];
 
 	if (info->address != RFID_NO_ADDRESS)
 		snprintf(address, sizeof(address), "%u", info->address);
-	printf("rfid%-3u %-13s %-12s %-8s %-8s %s\n", info->number, info->protocol, info->port,
+	printf("rfid%-3u %-13s %-12s %-8s %-8s %s", info->number, info->protocol, info->port,
 	       address, state_name(info), *info->model ? info->model : "-");
+	if (!rfid_get_name(info, name))
+		printf("  [%s]", name);
+	putchar('\n');
 }
 
 enum status cmd_list(struct cli *cli)
@@ -112,5 +118,35 @@ enum status cmd_info(struct cli *cli)
 		add_number(result, "eeprom_user_offset", info->eeprom_user_offset);
 	}
 	describe_controls(cli, result);
+	return finish(cli, result);
+}
+
+enum status cmd_tags(struct cli *cli)
+{
+	struct rfid_tag_entry tags[RFID_MAX_TAGS];
+	enum status status = open_reader(cli, 0);
+	struct json_object *result;
+	uint32_t untracked;
+	int count;
+
+	if (status)
+		return status;
+	count = rfid_list_tags(cli->reader, tags, ARRAY_SIZE(tags), &untracked);
+	if (count < 0)
+		return fail_reader(cli, count, "tags");
+	result = must(json_object_new_array());
+	for (int i = 0; i < count; i++) {
+		const char *type = rfid_tag_type_name(tags[i].type);
+		char uid[RFID_UID_TEXT_SIZE];
+		struct json_object *entry = append_object(result);
+
+		add_text(entry, "type", type);
+		add_text(entry, "uid", rfid_uid_text(&tags[i].uid, uid));
+		if (!cli->opt[OPT_JSON])
+			printf("%s %s\n", type, uid);
+	}
+	if (untracked)
+		inform("%u more tags are in the field than the %d that can be tracked", untracked,
+		       RFID_MAX_TAGS);
 	return finish(cli, result);
 }

@@ -31,10 +31,38 @@ enum status cmd_defaults(struct cli *cli)
 	       conclude(cli, "defaults", rfid_restore_defaults(cli->reader));
 }
 
+static void warn_of_stored_relay(struct cli *cli)
+{
+	static const struct {
+		const char *control;
+		uint32_t id;
+		const char *effect;
+	} dangers[] = {
+		{ "relay", RFID_CTRL_RELAY, "close the relay at each power-up" },
+		{ "continuous-relay", RFID_CTRL_CONTINUOUS_RELAY,
+		  "close the relay for any tag after each power-up" },
+	};
+	int64_t on;
+
+	for (size_t i = 0; i < ARRAY_SIZE(dangers); i++)
+		if (!rfid_get_control(cli->reader, dangers[i].id, &on) && on)
+			inform("warning: %s is saved as on, which will %s; set it off, save again",
+			       dangers[i].control, dangers[i].effect);
+}
+
 enum status cmd_save(struct cli *cli)
 {
-	return open_reader(cli, RFID_OPEN_WRITE) ?:
-	       conclude(cli, "save", rfid_save_settings(cli->reader));
+	enum status status = open_reader(cli, RFID_OPEN_WRITE);
+	int ret;
+
+	if (status)
+		return status;
+	ret = rfid_save_settings(cli->reader);
+
+	/* Only now, since saving ends a pulse. */
+	if (!ret)
+		warn_of_stored_relay(cli);
+	return conclude(cli, "save", ret);
 }
 
 static void print_lines(const uint8_t *text, size_t length)

@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #include "input.h"
-#include "rfidctl.h"
+#include "recorder.h"
 
 #define TRACEFS		"/sys/kernel/tracing"
 #define INSTANCES	TRACEFS "/instances"
@@ -163,7 +163,22 @@ static void print_as_text(const struct record *record)
 	free(meaning);
 }
 
-static int follow(const struct cli *cli, const char *instance, uint32_t count)
+static enum status add_to_capture(struct recorder *recorder, const struct record *record)
+{
+	const struct capture_chunk chunk = {
+		.time_ns = record->time_ns,
+		.direction = strcmp(record->direction, "tx") ? CAPTURE_RX : CAPTURE_TX,
+		.len = record->data_len ?: record->length,
+		.data = record->data_len ? record->data : NULL,
+		.note = record->meaning,
+	};
+
+	return recorder_add(recorder, record->port, record->reader, &chunk);
+}
+
+/* Returns a negative errno, or STATUS_FAILED if the recorder has told why it failed. */
+static int follow(const struct cli *cli, const char *instance, uint32_t count,
+		  struct recorder *recorder)
 {
 	struct record record;
 	char path[128], *line = NULL;
@@ -187,7 +202,9 @@ static int follow(const struct cli *cli, const char *instance, uint32_t count)
 				inform("the trace fell behind: %s", line);
 			continue;
 		}
-		if (cli->opt[OPT_JSON])
+		if (recorder)
+			ret = add_to_capture(recorder, &record);
+		else if (cli->opt[OPT_JSON])
 			print_as_json(&record);
 		else
 			print_as_text(&record);
@@ -198,7 +215,28 @@ static int follow(const struct cli *cli, const char *instance, uint32_t count)
 	free(line);
 	fclose(pipe);
 	clearerr(stdout);
-	return interrupted() || ret == -EPIPE ? 0 : ret;
+	return ret < 0 && (interrupted() || ret == -EPIPE) ? 0 : ret;
+}
+
+static enum status run_instance(const struct cli *cli, const char *instance, uint32_t number,
+				uint32_t count)
+{
+	const char *capture = cli->opt[OPT_RECORD];
+	enum status status = STATUS_DONE;
+	struct recorder recorder;
+	int ret = start_recording(instance, number);
+
+	if (!ret && capture && recorder_open(&recorder, capture, number))
+		return STATUS_FAILED;
+	if (!ret) {
+		inform("tracing; tx goes to the reader, rx comes from it");
+		ret = follow(cli, instance, count, capture ? &recorder : NULL);
+		if (capture)
+			status = recorder_close(&recorder);
+	}
+	if (ret < 0)
+		return fail(ret, "cannot trace: %s", strerror(-ret));
+	return ret ? STATUS_FAILED : status;
 }
 
 enum status cmd_trace(struct cli *cli)
@@ -227,11 +265,7 @@ enum status cmd_trace(struct cli *cli)
 	snprintf(instance, sizeof(instance), INSTANCES "/rfidctl-%d", getpid());
 	if (mkdir(instance, 0700))
 		return fail(errno, "cannot create %s: %s", instance, strerror(errno));
-	ret = start_recording(instance, number);
-	if (!ret) {
-		inform("tracing; tx goes to the reader, rx comes from it");
-		ret = follow(cli, instance, count);
-	}
+	status = run_instance(cli, instance, number, count);
 	rmdir(instance);
-	return ret ? fail(ret, "cannot trace: %s", strerror(-ret)) : STATUS_DONE;
+	return status;
 }

@@ -4,7 +4,8 @@
 #include <signal.h>
 #include <unistd.h>
 
-#include "rfidctl.h"
+#include "claim.h"
+#include "settings.h"
 
 static void print_as_json(const struct rfid_notice *notice)
 {
@@ -14,6 +15,7 @@ static void print_as_json(const struct rfid_notice *notice)
 
 	add_text(object, "event", rfid_event_name(event->type));
 	add_reader_name(object, event->reader);
+	add_text(object, "name", rfid_notice_name(notice));
 	add_number(object, "seq", event->seq);
 	add_seconds(object, "time", event->time_ns);
 	add_text(object, "date", utc_date(event->time_ns, date));
@@ -21,6 +23,10 @@ static void print_as_json(const struct rfid_notice *notice)
 	add_text(object, "port", notice->port);
 	if (notice->address != RFID_NO_ADDRESS)
 		add_number(object, "address", notice->address);
+	if (event->type == RFID_EVENT_CHANGED) {
+		add_text(object, "control", rfid_input_name(event->control));
+		add_text(object, "value", event->value ? "on" : "off");
+	}
 	if (event->tag_type)
 		add_text(object, "type", rfid_tag_type_name(event->tag_type));
 	if (event->uid.len)
@@ -56,6 +62,13 @@ static void print_tag(const struct rfid_event *event)
 	}
 }
 
+static void print_place(const struct rfid_notice *notice)
+{
+	printf("%s on %s", notice->protocol, notice->port);
+	if (notice->address != RFID_NO_ADDRESS)
+		printf(", address %u", notice->address);
+}
+
 static void print_as_text(const struct rfid_notice *notice)
 {
 	const struct rfid_event *event = &notice->event;
@@ -65,10 +78,12 @@ static void print_as_text(const struct rfid_notice *notice)
 	       rfid_event_name(event->type));
 	if (event->tag_type)
 		print_tag(event);
+	else if (event->type == RFID_EVENT_CHANGED)
+		printf("%s=%s", rfid_input_name(event->control), event->value ? "on" : "off");
 	else
-		printf("%s on %s", notice->protocol, notice->port);
-	if (!event->tag_type && notice->address != RFID_NO_ADDRESS)
-		printf(", address %u", notice->address);
+		print_place(notice);
+	if (*rfid_notice_name(notice))
+		printf("  [%s]", rfid_notice_name(notice));
 	if (event->flags & RFID_EVENT_FLAG_INITIAL)
 		fputs("  [initial]", stdout);
 	if (notice->lost)
@@ -77,7 +92,7 @@ static void print_as_text(const struct rfid_notice *notice)
 }
 
 /* Also ends when the other end of our pipe has gone, so that its supervisor can start anew. */
-static int next_notice(struct rfid_monitor *monitor, const struct rfid_notice **notice)
+static int next_notice(struct rfid_monitor *monitor, bool scans, const struct rfid_notice **notice)
 {
 	struct pollfd fds[] = {
 		{ .fd = rfid_monitor_fd(monitor), .events = POLLIN },
@@ -86,7 +101,8 @@ static int next_notice(struct rfid_monitor *monitor, const struct rfid_notice **
 	bool told = false;
 
 	while (!interrupted()) {
-		int ret = rfid_monitor_next(monitor, 0, notice);
+		int ret = scans ? rfid_monitor_next_scan(monitor, 0, notice) :
+				  rfid_monitor_next(monitor, 0, notice);
 		bool passing = ret == -EMFILE || ret == -ENFILE || ret == -ENOMEM;
 
 		if (ret != -EAGAIN && !passing)
@@ -102,25 +118,45 @@ static int next_notice(struct rfid_monitor *monitor, const struct rfid_notice **
 	return -EINTR;
 }
 
+/* A reader that the settings name is worth waiting for. Any other has to be there. */
+static enum status check_reader(struct cli *cli)
+{
+	const char *name = cli->opt[OPT_DEVICE];
+	struct settings settings;
+	bool listed = false;
+	uint32_t number;
+
+	if (name && rfid_name_in(name)) {
+		settings_load(&settings, NULL, NULL);
+		listed = settings_find(&settings, rfid_name_in(name));
+		settings_free(&settings);
+	}
+	return listed ? STATUS_DONE : chosen_reader(cli, &number);
+}
+
 enum status cmd_watch(struct cli *cli)
 {
+	bool scans = cli->opt[OPT_SCANS] || cli->opt[OPT_REPEAT_DELAY];
 	const struct rfid_notice *notice;
 	struct rfid_monitor *monitor;
-	uint32_t number, count = 0;
+	uint32_t count = 0, delay_ms = 0;
 	enum status status;
 	int ret;
 
 	status = parse_number("--count", cli->opt[OPT_COUNT], 1, UINT32_MAX, &count) ?:
-		 chosen_reader(cli, &number);
+		 parse_seconds("--repeat-delay", cli->opt[OPT_REPEAT_DELAY], &delay_ms) ?:
+		 check_reader(cli);
 	if (status)
 		return status;
 	catch_signals();
-	ret = rfid_monitor_open(number, &monitor);
+	ret = rfid_monitor_open_name(cli->opt[OPT_DEVICE], &monitor);
 	if (ret == -ENOPKG)
 		return fail_no_module();
+	if (!ret)
+		rfid_monitor_set_repeat_delay(monitor, delay_ms);
 
 	for (uint64_t lines = 0; !ret && (!count || lines < count); lines++) {
-		ret = next_notice(monitor, &notice);
+		ret = next_notice(monitor, scans, &notice);
 		if (ret)
 			break;
 		if (cli->opt[OPT_JSON])

@@ -11,29 +11,47 @@
 #define CONFIRMED	"--uid E004011012345678 --irreversible"
 
 const struct command commands[] = {
-	{ "attach", cmd_attach, 1, 1,
+	{ "attach", cmd_attach, 0, 1,
 	  OPT(PROTOCOL) | OPT(BAUD) | OPT(ADDRESS) | OPT(SCAN) | OPT(RS485) | OPT(BACKGROUND) |
-	  OPT(TIMEOUT) | OPT(FORCE),
-	  "TTY [OPTION]...", "find the readers on a serial port",
-	  "  --protocol P       megaset, rf300, easyident-hf or easyident-lf\n"
+	  OPT(TIMEOUT) | OPT(FORCE) | OPT(SET) | OPT(ALL) | OPT(CONFIG),
+	  "(PORT [OPTION]... | --all)", "find the readers on a serial port",
+	  "PORT is a tty, tcp://HOST:PORT, rfc2217://HOST:PORT, or the name of a reader in\n"
+	  "/etc/rfid/readers.conf. What that file says of the port applies.\n\n"
+	  "  --protocol P       megaset, rf300, easyident-hf or easyident-lf; or one that\n"
+	  "                     is never detected: " LISTEN_ONLY_NAMES "\n"
 	  "  --baud N           the speed; like the protocol, detected if not given\n"
 	  "  --address LIST     the readers on a bus, such as 1,2,5-9\n"
 	  "  --scan             try every bus address; takes up to two minutes\n"
 	  "  --rs485            put the UART into RS-485 mode\n"
 	  "  --background       return once the nodes exist\n"
 	  "  --timeout SECONDS  give up by then; 30 with --background\n"
-	  "  --force            go on although another process has the port open",
+	  "  --force            go on although another process has the port open\n"
+	  "  --set CONTROL=VALUE\n"
+	  "                     set this before the first tag is reported; can be repeated\n"
+	  "  --all              keep each port of the settings attached, across replugs\n"
+	  "  --config FILE      take the settings from this file",
 	  "attach /dev/ttyUSB0 --background\n"
-	  "attach /dev/ttyS1 --protocol megaset --address 1-4 --rs485" },
-	{ "detach", cmd_detach, 1, 1, 0, "TTY", "let go of a serial port", NULL,
-	  "detach /dev/ttyUSB0" },
+	  "attach /dev/ttyS1 --protocol megaset --address 1-4 --rs485\n"
+	  "attach /dev/ttyUSB0 --set hold-off=900 --set auto-read-length=8" },
+	{ "detach", cmd_detach, 1, 1, OPT(CONFIG), "PORT [--config FILE]",
+	  "let go of a serial port", NULL, "detach /dev/ttyUSB0" },
+	{ "configure", cmd_configure, 0, 0, OPT(DEVICE) | OPT(CONFIG) | OPT(NAMES),
+	  "[--config FILE] [--names]", "apply the settings to readers that are attached",
+	  "udev runs this for the readers that the firmware describes. --names only brings\n"
+	  "their names and the links in /dev/rfid up to date.",
+	  "configure\n-d rfid0 configure" },
 	{ "list", cmd_list, 0, 0, OPT(DEVICE), "", "list the readers", NULL, "list" },
 	{ "info", cmd_info, 0, 0, OPT(DEVICE), "", "show what a reader is and can do", NULL,
 	  "-d rfid1 info" },
-	{ "watch", cmd_watch, 0, 0, OPT(DEVICE) | OPT(COUNT), "[--count N]",
+	{ "watch", cmd_watch, 0, 0, OPT(DEVICE) | OPT(COUNT) | OPT(SCANS) | OPT(REPEAT_DELAY),
+	  "[--scans] [--repeat-delay SECONDS] [--count N]",
 	  "follow tags and readers as they come and go",
-	  "It starts with the present state. --count ends it after N lines.",
-	  "watch\n-d rfid0 --json watch" },
+	  "It starts with the present state.\n\n"
+	  "  --scans                 show only the arrivals that a program may act on\n"
+	  "  --repeat-delay SECONDS  likewise, and none of a tag that has just arrived before\n"
+	  "  --count N               end after N lines",
+	  "watch\n-d rfid0 --json watch\n-d front-door watch --scans --repeat-delay 5" },
+	{ "tags", cmd_tags, 0, 0, OPT(DEVICE), "", "list the tags in the field", NULL, "tags" },
 	{ "tag", cmd_tag, 0, 0, TAG_OPTIONS, "", "show the tag in the field", NULL,
 	  "tag\ntag --wait=10" },
 	{ "read", cmd_read, 0, 2, TAG_OPTIONS | OPT(RAW), "[OFFSET LENGTH] [--raw]",
@@ -99,6 +117,10 @@ const struct command commands[] = {
 	  "Without a name it shows all controls, and the values that they take.", "get\nget rf" },
 	{ "set", cmd_set, 1, INT_MAX, OPT(DEVICE), "CONTROL=VALUE...", "change settings", NULL,
 	  "set relay=on\nset auto-read-offset=0 auto-read-length=16" },
+	{ "pulse", cmd_pulse, 2, 2, OPT(DEVICE), "CONTROL SECONDS",
+	  "switch a relay, buzzer or LED on for a time",
+	  "It returns at once, and the kernel switches the output off again.",
+	  "pulse relay 2\npulse buzzer 0.1" },
 	{ "beep", cmd_beep, 0, 1, OPT(DEVICE) | OPT(DURATION), "[COUNT | --duration MS]",
 	  "make a sound", NULL, "beep 2\nbeep --duration 500" },
 	{ "save", cmd_save, 0, 0, OPT(DEVICE), "", "make the reader keep its settings", NULL,
@@ -115,8 +137,11 @@ const struct command commands[] = {
 	  "MEGASET takes the command and its payload, the RF300 a whole telegram with its\n"
 	  "length byte, easyident NAME[,ARGUMENTS] without counter and sum.",
 	  "raw --text GER\nraw 06 04 00 01 00 00 00" },
-	{ "trace", cmd_trace, 0, 0, OPT(DEVICE) | OPT(COUNT), "[--count N]",
-	  "show the traffic on the line", NULL, "trace\n-d rfid0 trace --count 20" },
+	{ "trace", cmd_trace, 0, 0, OPT(DEVICE) | OPT(COUNT) | OPT(RECORD),
+	  "[--count N] [--record FILE]", "show the traffic on the line",
+	  "--record writes it to a new file, which 'rfid-sim replay' plays. The file holds\n"
+	  "the UIDs and data of tags, but no passwords.",
+	  "trace\n-d rfid0 trace --count 20\n-d rfid0 trace --record door.capture" },
 	{ "check", cmd_check, 0, 0, TAG_OPTIONS | OPT(WRITE), "[--write]",
 	  "test a reader, and print a report for a bug tracker",
 	  "Put a tag on the reader first. Nothing is changed; --write also writes to user\n"
@@ -131,7 +156,7 @@ void print_overview(FILE *out)
 	for (const struct command *command = commands; command->name; command++)
 		fprintf(out, "  %-14s%s\n", command->name, command->summary);
 	fputs("\nOptions:\n"
-	      "  -d, --device READER  such as rfid0, or a path; needed if there are several\n"
+	      "  -d, --device READER  rfid0, a name or a path; needed if there are several\n"
 	      "      --json           print JSON\n"
 	      "  -h, --help           describe a command, with examples\n"
 	      "      --version        print the version\n"

@@ -4,6 +4,9 @@
 
 #include "rfidctl.h"
 
+/* As many UIDs as leave room in a message. */
+#define MAX_LISTED_TAGS	8
+
 static bool as_json;
 static const char *command_name;
 
@@ -21,8 +24,8 @@ static const struct {
 	{ ENODATA,	"take the blocks to be locked, but do not rely on it" },
 	{ EIO,		"hold the tag still, near the antenna and clear of metal, and try again" },
 	{ EBADMSG,	"check the cable and its termination; 'rfidctl trace' shows the line" },
-	{ ETIMEDOUT,	"check its power and cable" },
-	{ ENOLINK,	"check its power and cable; it comes back by itself" },
+	{ ETIMEDOUT,	"check its power and cable; on a slow line, raise line-latency" },
+	{ ENOLINK,	"check its power, cable and line-latency; it comes back by itself" },
 	{ ENODEV,	"plug it in and attach it again" },
 	{ EOPNOTSUPP,	"'rfidctl info' and 'rfidctl tag' show what they can do" },
 	{ ENETDOWN,	"switch it on with 'rfidctl set rf=on'" },
@@ -142,10 +145,26 @@ static const char *next_step(int error)
 	return "the kernel log may tell more";
 }
 
+/* For a reader that is offline although it answers, advice about the cable would mislead. */
+static void choose_step(const struct cli *cli, int error, struct errmsg *step)
+{
+	const struct rfid_info *info = &cli->info;
+
+	if (abs(error) == ENOLINK && info->setup_error && info->setup_error != ETIMEDOUT)
+		errmsg_set(step, 0, "it answers, but its set-up fails at the command %.*s (%s)",
+			   (int)sizeof(info->setup_command), info->setup_command,
+			   rfid_strerror(info->setup_error));
+	else
+		errmsg_set(step, 0, "%s", next_step(error));
+}
+
 enum status fail_reader(const struct cli *cli, int error, const char *what)
 {
+	struct errmsg step;
+
+	choose_step(cli, error, &step);
 	return fail(error, "rfid%u: %s: %s; %s", cli->info.number, what, rfid_strerror(error),
-		    next_step(error));
+		    step.text);
 }
 
 static enum status fail_part_way(const struct cli *cli, int error, const char *step,
@@ -200,6 +219,22 @@ static void hint_air_interface(struct cli *cli, struct errmsg *step)
 			   air == RFID_AIR_RF300 ? "iso" : "rf300");
 }
 
+static void hint_tags(struct cli *cli, struct errmsg *step)
+{
+	struct rfid_tag_entry tags[MAX_LISTED_TAGS];
+	int count = rfid_list_tags(cli->reader, tags, ARRAY_SIZE(tags), NULL);
+	char text[RFID_UID_TEXT_SIZE];
+
+	if (count < 2)
+		return;
+	errmsg_set(step, 0, "%s, or choose one with --uid:", step->text);
+	for (int i = 0; i < count && i < MAX_LISTED_TAGS; i++)
+		errmsg_set(step, 0, "%s %s", step->text, rfid_uid_text(&tags[i].uid, text));
+	if (count > MAX_LISTED_TAGS)
+		errmsg_set(step, 0, "%s and %d more, which 'rfidctl tags' lists", step->text,
+			   count - MAX_LISTED_TAGS);
+}
+
 static void hint_size(const struct rfid_tag *tag, struct errmsg *step)
 {
 	if (tag->type != RFID_TAG_NONE)
@@ -214,7 +249,7 @@ enum status fail_call(struct cli *cli, int error)
 	const struct rfid_call *call = &cli->call;
 	struct errmsg step;
 
-	errmsg_set(&step, 0, "%s", next_step(error));
+	choose_step(cli, error, &step);
 	switch (abs(error)) {
 	case ENOMEDIUM:
 		if (call->done || call->tag.uid.len) {
@@ -228,6 +263,9 @@ enum status fail_call(struct cli *cli, int error)
 		break;
 	case ESTALE:
 		hint_other_tag(cli, &step);
+		break;
+	case ENOTUNIQ:
+		hint_tags(cli, &step);
 		break;
 	case EINVAL:
 		errmsg_set(&step, 0,

@@ -18,7 +18,7 @@ static bool is_pty(const struct stat *tty)
 }
 
 /* Each mount of devpts numbers its terminals from 0. */
-static bool is_same_tty(const struct stat *a, const struct stat *b)
+bool is_same_tty(const struct stat *a, const struct stat *b)
 {
 	return S_ISCHR(a->st_mode) && a->st_rdev == b->st_rdev &&
 	       (!is_pty(b) || a->st_dev == b->st_dev);

@@ -44,6 +44,13 @@ static const struct option options[NUM_OPTIONS + 1] = {
 	OPTION(LANGUAGE, "language", required_argument),
 	OPTION(URI, "uri", required_argument),
 	OPTION(WRITE, "write", no_argument),
+	OPTION(SET, "set", required_argument),
+	OPTION(ALL, "all", no_argument),
+	OPTION(CONFIG, "config", required_argument),
+	OPTION(NAMES, "names", no_argument),
+	OPTION(SCANS, "scans", no_argument),
+	OPTION(REPEAT_DELAY, "repeat-delay", required_argument),
+	OPTION(RECORD, "record", required_argument),
 };
 
 static enum status unknown_option(const char *word)
@@ -93,7 +100,11 @@ enum status parse_options(struct cli *cli, int argc, char **argv)
 			return unknown_option(word);
 		if (optarg && !*optarg && id != OPT_TEXT)
 			return usage("the value of --%s is empty", options[id].name);
-		if (optarg && cli->opt[id] && strcmp(optarg, cli->opt[id]))
+		if (id == OPT_SET && cli->num_sets == MAX_SETS)
+			return usage("--set can be given %d times at most", MAX_SETS);
+		if (id == OPT_SET)
+			cli->sets[cli->num_sets++] = optarg;
+		else if (optarg && cli->opt[id] && strcmp(optarg, cli->opt[id]))
 			return usage("--%s is given twice", options[id].name);
 		cli->opt[id] = optarg ?: "";
 	}
@@ -110,7 +121,7 @@ enum status check_options(const struct cli *cli, const struct command *command)
 	};
 
 	for (int id = 0; id < NUM_OPTIONS; id++)
-		if (cli->opt[id] && !((command->options | OPT(JSON)) & 1U << id))
+		if (cli->opt[id] && !((command->options | OPT(JSON)) & 1ULL << id))
 			return usage("'%s' does not take --%s", command->name, options[id].name);
 	for (size_t i = 0; i < ARRAY_SIZE(conflicts); i++)
 		if (cli->opt[conflicts[i][0]] && cli->opt[conflicts[i][1]])

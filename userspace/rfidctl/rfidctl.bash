@@ -28,14 +28,17 @@ _rfidctl_value()
 		if [[ $cur == */* ]]; then
 			_rfidctl_files
 		else
-			_rfidctl_offer "$("$program" list 2>/dev/null | sed -n 's/^\(rfid[0-9]*\) .*/\1/p')"
+			_rfidctl_offer "$("$program" list 2>/dev/null |
+				sed -n 'h; s/^\(rfid[0-9]*\) .*/\1/p; g; s/.*  \[\(.*\)\]$/\1/p')"
 		fi
 		;;
-	--protocol) _rfidctl_offer megaset rf300 easyident-hf easyident-lf ;;
+	--protocol)
+		_rfidctl_offer megaset rf300 easyident-hf easyident-lf rdm6300 rdm630 id-12la gwiot-7941e
+		;;
 	--baud) _rfidctl_offer 9600 19200 38400 57600 115200 ;;
 	--format) _rfidctl_offer json bin proxmark eml nfc rfid ;;
 	--from) _rfidctl_offer json bin proxmark eml nfc rfid ;;
-	--file) _rfidctl_files ;;
+	--file | --config | --record) _rfidctl_files ;;
 	--*) ;;
 	*) _rfidctl_offer "$(_rfidctl_controls | sed -n "/\.\./d; s/^$1 //p" | tr '|,' '  ')" ;;
 	esac
@@ -62,6 +65,7 @@ _rfidctl_argument()
 	afi | dsfid) _rfidctl_offer lock ;;
 	state) _rfidctl_offer select quiet ready ;;
 	get) _rfidctl_offer "$(_rfidctl_controls | sed 's/ .*//')" ;;
+	pulse) _rfidctl_offer "$(_rfidctl_controls | grep -oE '^(relay|buzzer|led[0-9])')" ;;
 	set*)
 		compopt -o nospace 2>/dev/null
 		_rfidctl_offer "$(_rfidctl_controls '/read-only/d; ' | sed 's/ .*/=/')"
@@ -74,6 +78,7 @@ _rfidctl()
 	local program=$1 cur=${COMP_WORDS[COMP_CWORD]} device='' owner='' word i
 	local valued=' -d --device --uid --password --protocol --baud --address --timeout --count'
 	valued+=' --duration --file --format --from --text --language --uri '
+	valued+='--set --config --repeat-delay --record '
 	local -a words=()
 
 	# bash makes "=" a word of its own. $owner is the option or control that awaits a value.

@@ -14,6 +14,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include <json.h>
 #include <librfid.h>
@@ -25,6 +26,11 @@
 
 #define NS_PER_MS	1000000
 #define NS_PER_S	1000000000
+
+#define MAX_SETS	64
+
+#define LISTEN_ONLY_NAMES	"rdm6300, rdm630, id-12la, gwiot-7941e"
+#define PROTOCOL_NAMES		"megaset, rf300, easyident-hf, easyident-lf, " LISTEN_ONLY_NAMES
 
 #define BATCH_STEPS	"'read OFFSET LENGTH', 'write OFFSET HEX' or 'fill BYTE OFFSET LENGTH'"
 
@@ -65,16 +71,25 @@ enum option_id {
 	OPT_LANGUAGE,
 	OPT_URI,
 	OPT_WRITE,
+	OPT_SET,
+	OPT_ALL,
+	OPT_CONFIG,
+	OPT_NAMES,
+	OPT_SCANS,
+	OPT_REPEAT_DELAY,
+	OPT_RECORD,
 	NUM_OPTIONS
 };
 
-#define OPT(name)	(1U << OPT_##name)
+#define OPT(name)	(1ULL << OPT_##name)
 #define TAG_OPTIONS	(OPT(DEVICE) | OPT(UID) | OPT(WAIT) | OPT(PASSWORD) | OPT(IRREVERSIBLE) | \
 			 OPT(VERIFY) | OPT(NO_VERIFY))
 
 /**
  * struct cli - one run of the program
  * @opt: the value of each option; "" if it has none, NULL if it was not given
+ * @sets: the values of --set, which can be given several times
+ * @num_sets: their number
  * @argc: the number of arguments after the command
  * @argv: those arguments
  * @reader: the reader, after open_reader()
@@ -83,6 +98,8 @@ enum option_id {
  */
 struct cli {
 	const char *opt[NUM_OPTIONS];
+	char *sets[MAX_SETS];
+	size_t num_sets;
 	int argc;
 	char **argv;
 	struct rfid_reader *reader;
@@ -107,7 +124,7 @@ struct command {
 	enum status (*run)(struct cli *cli);
 	int min_args;
 	int max_args;
-	unsigned int options;
+	uint64_t options;
 	const char *synopsis;
 	const char *summary;
 	const char *details;
@@ -175,11 +192,15 @@ __printf(2, 3) void print_field(const char *label, const char *fmt, ...);
 
 /* clock.c */
 uint64_t now_ns(void);
+uint64_t ms_since(uint64_t monotonic_ns);
 char *time_of_day(uint64_t monotonic_ns, char text[16]);
 char *utc_date(uint64_t monotonic_ns, char text[32]);
 void catch_signals(void);
 bool interrupted(void);
 void forget_signal(void);
+
+/* control.c */
+bool parse_on_off(const char *text, bool *value);
 
 /* session.c */
 enum status open_reader(struct cli *cli, unsigned int flags);
@@ -200,6 +221,7 @@ struct holder {
 	char name[32];
 };
 
+bool is_same_tty(const struct stat *a, const struct stat *b);
 size_t find_holders(const char *tty, struct holder *holders, size_t room);
 
 /* image.c */
@@ -217,6 +239,7 @@ enum status cmd_attach(struct cli *cli);
 enum status cmd_batch(struct cli *cli);
 enum status cmd_beep(struct cli *cli);
 enum status cmd_check(struct cli *cli);
+enum status cmd_configure(struct cli *cli);
 enum status cmd_defaults(struct cli *cli);
 enum status cmd_detach(struct cli *cli);
 enum status cmd_dsfid(struct cli *cli);
@@ -231,6 +254,7 @@ enum status cmd_lock(struct cli *cli);
 enum status cmd_ndef_read(struct cli *cli);
 enum status cmd_ndef_write(struct cli *cli);
 enum status cmd_password(struct cli *cli);
+enum status cmd_pulse(struct cli *cli);
 enum status cmd_raw(struct cli *cli);
 enum status cmd_read(struct cli *cli);
 enum status cmd_reset(struct cli *cli);
@@ -239,6 +263,7 @@ enum status cmd_save(struct cli *cli);
 enum status cmd_set(struct cli *cli);
 enum status cmd_state(struct cli *cli);
 enum status cmd_tag(struct cli *cli);
+enum status cmd_tags(struct cli *cli);
 enum status cmd_trace(struct cli *cli);
 enum status cmd_watch(struct cli *cli);
 enum status cmd_write(struct cli *cli);

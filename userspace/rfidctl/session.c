@@ -2,6 +2,7 @@
 /* Opening the reader, and finding the tag that a command is about. */
 #include <unistd.h>
 
+#include "claim.h"
 #include "rfidctl.h"
 
 static enum status explain_no_reader(const char *name, int error)
@@ -10,9 +11,13 @@ static enum status explain_no_reader(const char *name, int error)
 	struct rfid_info *readers;
 	int count = rfid_list(&readers);
 
-	for (int i = 0; i < count; i++)
+	for (int i = 0; i < count; i++) {
+		char given[RFID_READER_NAME_SIZE];
+
+		rfid_get_name(&readers[i], given);
 		errmsg_set(&names, 0, "%s%srfid%u (%s)", names.text, i ? ", " : "",
-			   readers[i].number, readers[i].protocol);
+			   readers[i].number, *given ? given : readers[i].protocol);
+	}
 	free(readers);
 	if (error == -EDESTADDRREQ)
 		return usage("there are several readers; choose one with -d: %s", names.text);
@@ -55,21 +60,12 @@ enum status open_reader(struct cli *cli, unsigned int flags)
 enum status chosen_reader(struct cli *cli, uint32_t *number)
 {
 	const char *name = cli->opt[OPT_DEVICE];
-	char *path, *real;
-	int end = 0;
 
 	*number = RFID_ALL_READERS;
-	if (!name)
+	if (!name || !rfid_resolve_number(name, number))
 		return STATUS_DONE;
-	if (asprintf(&path, "%s%s", strchr(name, '/') ? "" : "/dev/", name) < 0)
-		must(NULL);
-	real = realpath(path, NULL);
-	if (!real || sscanf(real, "/dev/rfid%u%n", number, &end) != 1 || real[end])
-		end = 0;
-	free(real);
-	free(path);
-	if (end)
-		return STATUS_DONE;
+
+	/* This says why. */
 	if (open_reader(cli, 0))
 		return STATUS_FAILED;
 	*number = cli->info.number;
