@@ -7,8 +7,13 @@ into = $(foreach f,$(2),$(f):$(1)/$(notdir $(f)))
 source = $(word 1,$(subst :, ,$(1)))
 destination = $(DESTDIR)$(word 2,$(subst :, ,$(1)))
 
-DIST_FILES := $(wildcard dist/*.rules dist/*.service dist/*.service.in)
-UNITS := $(filter %.service,$(DIST_FILES)) $(patsubst %.in,$(O)/%,$(filter %.in,$(DIST_FILES)))
+DIST_FILES := $(wildcard dist/*.rules dist/*.service) \
+	$(patsubst %.in,$(O)/%,$(wildcard dist/*.rules.in dist/*.service.in))
+MODPROBEDIR ?= $(PREFIX)/lib/modprobe.d
+
+# The settings are the user's: an install leaves them alone, and an uninstall takes only the
+# untouched example. An install under another prefix stays out of /etc.
+SETTINGS_FILE := $(if $(filter /usr /usr/local,$(PREFIX)),$(DESTDIR)/etc/rfid/readers.conf)
 
 INSTALL_PROGRAMS := $(call into,$(BINDIR),$(O)/bin/rfidctl $(O)/bin/rfid-sim)
 INSTALL_DATA := \
@@ -20,7 +25,8 @@ INSTALL_DATA := \
 	$(foreach p,$(MAN_PAGES),$(call into,$(DATADIR)/man/man$(subst .,,$(suffix $(p))),$(p))) \
 	userspace/rfidctl/rfidctl.bash:$(DATADIR)/bash-completion/completions/rfidctl \
 	$(call into,$(UDEVDIR),$(filter %.rules,$(DIST_FILES))) \
-	$(call into,$(SYSTEMDDIR),$(UNITS)) \
+	$(call into,$(SYSTEMDDIR),$(filter %.service,$(DIST_FILES))) \
+	dist/rfid.modprobe:$(MODPROBEDIR)/rfid.conf \
 	dist/rfid.sysusers:$(SYSUSERSDIR)/rfid.conf
 INSTALL_LINKS := $(addprefix $(DESTDIR)$(LIBDIR)/,$(SONAME) librfid.so)
 
@@ -42,6 +48,10 @@ install-tools: $(foreach f,$(INSTALL_PROGRAMS) $(INSTALL_DATA),$(call source,$(f
 	$(foreach f,$(INSTALL_DATA),$(call install_one,644,$(f)))
 	ln -sf $(notdir $(LIBRFID)) $(word 1,$(INSTALL_LINKS))
 	ln -sf $(SONAME) $(word 2,$(INSTALL_LINKS))
+ifneq ($(SETTINGS_FILE),)
+	test -e $(SETTINGS_FILE) -o -L $(SETTINGS_FILE) || \
+		install -D -m 644 dist/readers.conf $(SETTINGS_FILE)
+endif
 ifeq ($(DESTDIR)$(shell id -u),0)
 	ldconfig
 	getent group rfid >/dev/null || groupadd --system rfid
@@ -49,3 +59,6 @@ endif
 
 uninstall-tools:
 	rm -f $(foreach f,$(INSTALL_PROGRAMS) $(INSTALL_DATA),$(call destination,$(f))) $(INSTALL_LINKS)
+ifneq ($(SETTINGS_FILE),)
+	! cmp -s dist/readers.conf $(SETTINGS_FILE) || rm $(SETTINGS_FILE)
+endif
