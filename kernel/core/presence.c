@@ -8,6 +8,14 @@
 /* How long a lone sighting waits for a second one. Also the longest report period. */
 #define RFID_CANDIDATE_NS	1000000000ULL
 
+/*
+ * For &rfid_presence.crowding: what each turn adds, and where it means several tags. That
+ * takes five turns in quick succession, which no swapping by hand or by conveyor gives.
+ */
+#define RFID_TURN		8
+#define RFID_CROWDED		(4 * RFID_TURN)
+#define RFID_MAX_CROWDING	(2 * RFID_CROWDED)
+
 bool rfid_uid_equal(const struct rfid_uid *a, const struct rfid_uid *b)
 {
 	return a->len == b->len && !memcmp(a->bytes, b->bytes, a->len);
@@ -106,9 +114,36 @@ static bool candidate_is_fresh(const struct rfid_presence *presence, u64 now)
 	return !presence->pushes && candidate->misses < RFID_MAX_MISSES;
 }
 
+static u32 hash(const struct rfid_tag_id *id)
+{
+	u32 i, value = id->type;
+
+	for (i = 0; i < id->uid.len; i++)
+		value = value * 0x01000193 + id->uid.bytes[i];
+	return value;
+}
+
+/* A damaged UID comes only once, so a turn counts only between tags that have come before. */
+static void track_turns(struct rfid_presence *presence, const struct rfid_tag_id *id)
+{
+	u32 *history = presence->history, tag = hash(id);
+	bool repeated = false;
+	int i;
+
+	for (i = 0; i < RFID_HISTORY; i++)
+		repeated |= history[i] == tag;
+	if (repeated && presence->repeated && history[0] != tag)
+		presence->crowding = min_t(int, presence->crowding + RFID_TURN, RFID_MAX_CROWDING);
+	else if (presence->crowding)
+		presence->crowding--;
+
+	memmove(history + 1, history, (RFID_HISTORY - 1) * sizeof(*history));
+	history[0] = tag;
+	presence->repeated = repeated;
+}
+
 /* Counts a sighting of a new tag. Returns true if it has now been seen often enough. */
-static bool confirm_candidate(struct rfid_presence *presence, const struct rfid_tag_id *id,
-			      enum rfid_evidence evidence, u64 now)
+static bool confirm_candidate(struct rfid_presence *presence, const struct rfid_tag_id *id, u64 now)
 {
 	struct rfid_candidate *candidate = &presence->candidate;
 	unsigned int needed = 2;
@@ -119,53 +154,27 @@ static bool confirm_candidate(struct rfid_presence *presence, const struct rfid_
 	candidate->latest = presence->sightings;
 	candidate->last_seen = now;
 
-	/* Among the many sightings of a resting tag, two may be damaged in the same way. */
-	if (candidate->interleaved && evidence == RFID_EVIDENCE_WEAK)
-		needed++;
+	/* The more it looks like a crowd, the longer a run it takes to be a swap. */
+	if (presence->count && presence->crowding > RFID_TURN)
+		needed += presence->crowding / RFID_TURN;
 	return ++candidate->sightings >= needed;
-}
-
-/* Has this tag been replaced so recently that its hold-off would still run? */
-static bool is_back(const struct rfid_presence *presence, const struct rfid_tag_id *id, u64 now)
-{
-	return same_tag(id, &presence->replaced) &&
-	       now <= presence->replaced_seen + hold_time(presence);
-}
-
-/*
- * The candidate is confirmed, on a reader that shows one tag at a time. It has taken the
- * place of the tag before it, unless the two keep answering in turn.
- */
-static void swap_or_join(struct rfid_presence *presence, u64 now)
-{
-	const struct rfid_candidate *candidate = &presence->candidate;
-	struct rfid_visit *old = rfid_presence_next(presence, NULL);
-	bool back = is_back(presence, &candidate->id, now);
-
-	if (presence->count != 1 || candidate->interleaved || (back && presence->swapped_back))
-		return;
-	presence->swapped_back = back;
-	presence->replaced = old->id;
-	presence->replaced_seen = old->last_seen;
-	depart(presence, old, now);
 }
 
 /* Does this sighting make a new tag arrive? If so, the tags that it replaces have left. */
 static bool admit(struct rfid_presence *presence, const struct rfid_tag_id *id,
 		  enum rfid_evidence evidence, u64 now)
 {
-	if (presence->anticollision && evidence != RFID_EVIDENCE_WEAK)
-		return true;
+	if (presence->anticollision)
+		return evidence != RFID_EVIDENCE_WEAK || confirm_candidate(presence, id, now);
 	if (evidence == RFID_EVIDENCE_SOUND && !presence->count)
 		return true;
-	if (evidence >= RFID_EVIDENCE_FINAL) {
-		rfid_presence_clear(presence, now);
-		return true;
+	if (evidence < RFID_EVIDENCE_FINAL) {
+		if (presence->crowding >= RFID_CROWDED && presence->repeated)
+			return true;
+		if (!confirm_candidate(presence, id, now))
+			return false;
 	}
-	if (!confirm_candidate(presence, id, evidence, now))
-		return false;
-	if (!presence->anticollision)
-		swap_or_join(presence, now);
+	rfid_presence_clear(presence, now);
 	return true;
 }
 
@@ -194,8 +203,9 @@ struct rfid_visit *rfid_presence_sighting(struct rfid_presence *presence,
 	struct rfid_visit *other, *visit = find_slot(presence, id);
 
 	presence->sightings++;
+	track_turns(presence, id);
 	if (visit) {
-		presence->candidate.interleaved = true;
+		presence->candidate.id.type = RFID_TAG_NONE;
 		if (presence->pushes && evidence < RFID_EVIDENCE_FINAL &&
 		    visit->last_proof == visit->last_seen && now > visit->last_seen)
 			learn_period(presence, now - visit->last_seen);

@@ -24,6 +24,9 @@
  */
 #define RFID_MAX_MASKED		32
 
+/* Two tags answer in turn if each comes back within this many sightings. */
+#define RFID_HISTORY		8
+
 #define RFID_NEVER		(~0ULL)
 
 struct rfid_tag_id {
@@ -66,9 +69,8 @@ struct rfid_visit {
 /**
  * struct rfid_candidate - a new tag that has not been seen often enough
  * @id: the tag; its type is %RFID_TAG_NONE without one
- * @sightings: how often it has been seen
+ * @sightings: how often it has been seen, with no other tag in between
  * @misses: polls since the latest of them
- * @interleaved: a tag that is present has been seen between them
  * @latest: &rfid_presence.sightings at the latest
  * @last_seen: its time
  */
@@ -76,7 +78,6 @@ struct rfid_candidate {
 	struct rfid_tag_id id;
 	u8 sightings;
 	u8 misses;
-	bool interleaved;
 	u64 latest;
 	u64 last_seen;
 };
@@ -96,9 +97,9 @@ struct rfid_candidate {
  * @untracked: sightings that have found no free slot; the user may clear it
  * @period: the usual time between the reports of a reader that pushes them, in ns
  * @candidate: the latest tag that has not arrived yet
- * @replaced: the tag that the latest swap has replaced
- * @replaced_seen: its last sighting
- * @swapped_back: that swap has brought back the tag which the one before it replaced
+ * @history: a hash of the tag in each of the latest sightings, the newest first
+ * @repeated: the tag of the latest sighting was in @history already
+ * @crowding: rises when tags answer in turn, and falls with each sighting
  */
 struct rfid_presence {
 	struct rfid_visit *visits;
@@ -115,9 +116,9 @@ struct rfid_presence {
 	u32 untracked;
 	u32 period;
 	struct rfid_candidate candidate;
-	struct rfid_tag_id replaced;
-	u64 replaced_seen;
-	bool swapped_back;
+	u32 history[RFID_HISTORY];
+	bool repeated;
+	u8 crowding;
 };
 
 struct rfid_visit *rfid_presence_next(const struct rfid_presence *presence,

@@ -130,9 +130,24 @@ TEST(two_tags_that_answer_in_turn_are_both_present)
 	start(4, false);
 	EXPECT_STREQ("+A+B", polls("AABABABABAB", RFID_EVIDENCE_WEAK));
 	start(4, false);
-	EXPECT_STREQ("+A+B", polls("ABABABABABAB", RFID_EVIDENCE_WEAK));
-	start(4, false);
 	EXPECT_STREQ("+A-A+B-B+A+B", polls("AABBAABBAABBAABBAABB", RFID_EVIDENCE_WEAK));
+}
+
+TEST(swapping_back_and_forth_is_no_crowd)
+{
+	start(4, false);
+	for (int i = 0; i < 20; i++) {
+		polls(i % 2 ? "BBBBBBBB" : "AAAAAAAA", RFID_EVIDENCE_SOUND);
+		ASSERT_EQ(1U, presence.count);
+	}
+	start(4, false);
+	EXPECT_STREQ("+A-A+B", polls("AAABAAABAABBBBB", RFID_EVIDENCE_SOUND));
+}
+
+TEST(damaged_uids_are_no_crowd)
+{
+	start(4, false);
+	EXPECT_STREQ("+A-A+B", polls("AAcAdAeAfAgAhAiAjAkABB", RFID_EVIDENCE_WEAK));
 }
 
 TEST(a_crowd_settles_whoever_wins_each_poll)
@@ -154,7 +169,7 @@ TEST(a_crowd_settles_whoever_wins_each_poll)
 TEST(a_tag_leaves_a_crowd)
 {
 	start(4, false);
-	polls("ABABAB", RFID_EVIDENCE_SOUND);
+	polls("ABABABABABAB", RFID_EVIDENCE_SOUND);
 	for (int i = 0; i < RFID_MAX_MASKED; i++)
 		EXPECT_STREQ("+A+B", polls("A", RFID_EVIDENCE_SOUND));
 	EXPECT_STREQ("+A+B-B", polls("AAAAAA", RFID_EVIDENCE_SOUND));
