@@ -33,7 +33,7 @@
 #define rfid_serdev_count_t	size_t
 #endif
 
-#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 3, 0)
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 2, 0)
 #define rfid_uevent_const
 #else
 #define rfid_uevent_const	const

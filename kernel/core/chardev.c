@@ -8,17 +8,18 @@
 #include "chardev.h"
 #include "device.h"
 #include "ioctl.h"
+#include "restart.h"
 
 /**
  * struct rfid_file - an open file
- * @rd: the reader
+ * @client: the reader, and what ioctls need
  * @lock: covers the rest
  * @initial: the state at open(); NULL once it has been read or skipped
  * @initial_next: the event of it that is read next; the first is the reader's state
  * @next: the number of the event that is read after those
  */
 struct rfid_file {
-	struct rfid_device *rd;
+	struct rfid_client client;
 	struct mutex lock;	/* see above */
 	struct rfid_snapshot *initial;
 	unsigned int initial_next;
@@ -41,7 +42,9 @@ static int rfid_open(struct inode *inode, struct file *file)
 	if (READ_ONCE(rd->reader.dying))
 		goto free;
 
-	rf->rd = rd;
+	rf->client.rd = rd;
+	rf->client.mode = file->f_mode;
+	xa_init(&rf->client.restarts);
 	rf->next = rf->initial->seq + 1;
 	mutex_init(&rf->lock);
 	file->private_data = rf;
@@ -65,6 +68,7 @@ static int rfid_release(struct inode *inode, struct file *file)
 	struct rfid_file *rf = file->private_data;
 
 	drop_initial(rf);
+	rfid_restarts_free(&rf->client.restarts);
 	kfree(rf);
 	return 0;
 }
@@ -76,6 +80,10 @@ static void expand(struct rfid_event *event, const struct rfid_record *record)
 	event->tag_type = record->tag_type;
 	event->uid.len = record->uid_len;
 	memcpy(event->uid.bytes, record->uid, sizeof(record->uid));
+	if (record->type == RFID_EVENT_CHANGED) {
+		event->control = record->control;
+		event->value = record->value;
+	}
 	event->data_offset = record->data_offset;
 	event->data_error = record->data_error;
 	event->data_len = record->data_len;
@@ -103,7 +111,7 @@ static int take_logged(struct rfid_file *rf, struct rfid_event *event)
 	struct rfid_record record;
 	int err;
 
-	err = rfid_event_log_fetch(&rf->rd->log, &rf->next, &record);
+	err = rfid_event_log_fetch(&rf->client.rd->log, &rf->next, &record);
 	if (err)
 		return err;
 	expand(event, &record);
@@ -116,7 +124,7 @@ static int take_event(struct rfid_file *rf, struct rfid_event *event)
 	int err = 0;
 
 	memset(event, 0, sizeof(*event));
-	event->reader = rf->rd->reader.info.number;
+	event->reader = rf->client.rd->reader.info.number;
 	mutex_lock(&rf->lock);
 	if (rf->initial)
 		take_initial(rf, event);
@@ -131,10 +139,10 @@ static int wait_for_event(struct rfid_file *rf, struct rfid_event *event)
 	DEFINE_WAIT_FUNC(wait, woken_wake_function);
 	int err;
 
-	add_wait_queue(&rf->rd->log.wait, &wait);
+	add_wait_queue(&rf->client.rd->log.wait, &wait);
 	while ((err = take_event(rf, event)) == -EAGAIN && !signal_pending(current))
 		wait_woken(&wait, TASK_INTERRUPTIBLE, MAX_SCHEDULE_TIMEOUT);
-	remove_wait_queue(&rf->rd->log.wait, &wait);
+	remove_wait_queue(&rf->client.rd->log.wait, &wait);
 	return err == -EAGAIN ? -ERESTARTSYS : err;
 }
 
@@ -164,7 +172,7 @@ static ssize_t rfid_read(struct file *file, char __user *buf, size_t count, loff
 static __poll_t rfid_poll(struct file *file, poll_table *wait)
 {
 	struct rfid_file *rf = file->private_data;
-	struct rfid_event_log *log = &rf->rd->log;
+	struct rfid_event_log *log = &rf->client.rd->log;
 	__poll_t mask = 0;
 
 	poll_wait(file, &log->wait, wait);
@@ -181,7 +189,7 @@ static __poll_t rfid_poll(struct file *file, poll_table *wait)
 static loff_t rfid_llseek(struct file *file, loff_t offset, int whence)
 {
 	struct rfid_file *rf = file->private_data;
-	u64 end = rfid_event_log_seq(&rf->rd->log) + 1;
+	u64 end = rfid_event_log_seq(&rf->client.rd->log) + 1;
 	loff_t position = 0;
 
 	if (whence == SEEK_SET && offset >= 0 && offset <= end)
@@ -198,7 +206,7 @@ static loff_t rfid_llseek(struct file *file, loff_t offset, int whence)
 	}
 	position = rf->next;
 	mutex_unlock(&rf->lock);
-	wake_up_all(&rf->rd->log.wait);
+	wake_up_all(&rf->client.rd->log.wait);
 	return position;
 }
 
@@ -206,7 +214,7 @@ static long rfid_file_ioctl(struct file *file, unsigned int cmd, unsigned long a
 {
 	struct rfid_file *rf = file->private_data;
 
-	return rfid_ioctl(rf->rd, file->f_mode, cmd, arg);
+	return rfid_ioctl(&rf->client, cmd, arg);
 }
 
 const struct file_operations rfid_fops = {

@@ -27,7 +27,6 @@ const struct rfid_control *rfid_control_find(struct rfid_device *rd, u32 id)
 	const struct rfid_control *tables[] = {
 		rd->reader.driver->controls, rd->transport->controls, core_controls,
 	};
-	u32 version = READ_ONCE(rd->reader.version);
 	const struct rfid_control *control;
 	int i;
 
@@ -35,7 +34,7 @@ const struct rfid_control *rfid_control_find(struct rfid_device *rd, u32 id)
 		return NULL;
 	for (i = 0; i < ARRAY_SIZE(tables); i++)
 		for (control = tables[i]; control && control->id; control++)
-			if (control->id == id && version >= control->since)
+			if (control->id == id && rfid_has_control(&rd->reader, control))
 				return control;
 	return NULL;
 }
@@ -185,6 +184,8 @@ int rfid_control_set(struct rfid_device *rd, u32 id, s64 value)
 		return -EOPNOTSUPP;
 	if (!is_valid(rd, control, value))
 		return -EDOM;
+	if (control->flags & RFID_CTRL_OUTPUT)
+		return rfid_output_set(rd, id, value);
 
 	err = rfid_op_begin(rd, control->set ? RFID_NEED_READY : RFID_NEED_NOTHING);
 	if (err)
@@ -215,10 +216,10 @@ int rfid_controls_restore(struct rfid_device *rd)
 		if (err)
 			return err;
 	}
-	return 0;
+	return rfid_outputs_restore(rd);
 }
 
-/* Gives each setting its initial value. Counters go on. */
+/* Gives each setting its initial value. Counters go on, and the line stays as it is. */
 void rfid_controls_reset(struct rfid_device *rd)
 {
 	const struct rfid_control *control;
@@ -227,7 +228,9 @@ void rfid_controls_reset(struct rfid_device *rd)
 	bitmap_zero(rd->controls.set_by_user, RFID_CONTROL_IDS);
 	for (id = 1; id < RFID_CONTROL_IDS; id++) {
 		control = rfid_control_find(rd, id);
-		if (control && (control->initial || !(control->flags & RFID_CTRL_FLAG_READ_ONLY)))
+		if (!control || id == RFID_CTRL_LINE_LATENCY)
+			continue;
+		if (control->initial || !(control->flags & RFID_CTRL_FLAG_READ_ONLY))
 			WRITE_ONCE(rd->reader.values[id], control->initial);
 	}
 }

@@ -2,7 +2,9 @@
 /* The class, and the life of a reader's device. */
 #include <linux/fs.h>
 #include <linux/module.h>
+#include <linux/reboot.h>
 #include <linux/slab.h>
+#include <linux/suspend.h>
 #include <linux/xarray.h>
 
 #include "chardev.h"
@@ -25,6 +27,7 @@ static struct class rfid_class = {
 static const struct rfid_supervisor_ops supervisor_ops = {
 	.restore	= rfid_controls_restore,
 	.auto_read	= rfid_auto_read,
+	.block_probe	= rfid_outputs_block_probe,
 };
 
 /* The driver's module may be gone by now. */
@@ -75,6 +78,7 @@ struct rfid_reader *rfid_reader_alloc(const struct rfid_driver *driver,
 	rfid_event_log_init(&rd->log, &reader->info);
 	rfid_field_init(&rd->field, reader, &rd->log);
 	rfid_supervisor_init(rd, &supervisor_ops);
+	rfid_outputs_init(rd);
 	rfid_controls_reset(rd);
 	if (driver->init)
 		driver->init(reader);
@@ -111,6 +115,8 @@ int rfid_reader_register(struct rfid_reader *reader, struct device *parent, stru
 	if (err)
 		return err;
 
+	rd->field.muted = reader->info.flags & RFID_INFO_UNCONFIGURED;
+	rfid_debts_inherit(rd);
 	rd->dev.parent = parent;
 	rd->dev.devt = MKDEV(MAJOR(rfid_devt), reader->info.number);
 	cdev_init(&rd->cdev, &rfid_fops);
@@ -122,12 +128,15 @@ int rfid_reader_register(struct rfid_reader *reader, struct device *parent, stru
 	if (err)
 		goto erase;
 
+	rfid_netlink_reserve(rd->field.presence.capacity);
 	rfid_field_reader_event(&rd->field, RFID_EVENT_ADDED);
 	return 0;
 
 erase:
 	/* The node may have been opened for the moment that it was there. */
 	rfid_reader_halt(reader);
+	rfid_outputs_stop(rd);
+	rfid_debts_leave(rd);
 	rfid_event_log_close(&rd->log);
 	xa_erase(&rfid_devices, reader->info.number);
 	return err;
@@ -149,7 +158,9 @@ void rfid_reader_unregister(struct rfid_reader *reader)
 {
 	struct rfid_device *rd = to_rfid_device(reader);
 
+	rfid_outputs_stop(rd);
 	rfid_supervisor_stop(rd);
+	rfid_debts_leave(rd);
 	rd->transport->stop(reader);
 	cdev_device_del(&rd->cdev, &rd->dev);
 	rfid_field_reader_event(&rd->field, RFID_EVENT_REMOVED);
@@ -201,6 +212,58 @@ static int dump_from(unsigned long *number, struct rfid_dump *dump)
 	return 0;
 }
 
+static void for_each_device(void (*call)(struct rfid_device *rd))
+{
+	struct rfid_device *rd;
+	unsigned long number;
+
+	for (number = 0; (rd = get_from(&number)); number++) {
+		call(rd);
+		put_device(&rd->dev);
+	}
+}
+
+static void end_pulses(struct rfid_device *rd)
+{
+	int tries = RFID_TRIES;
+
+	while (!READ_ONCE(rd->reader.dying) && rfid_outputs_end_pulses(rd) && --tries)
+		;
+}
+
+/* The host is about to stop watching, and a door must not stay open for that. */
+static void quiesce(void)
+{
+	rfid_set_suspending(true);
+	for_each_device(end_pulses);
+	for_each_device(rfid_supervisor_suspend);
+}
+
+/* A notifier, because it runs while the lines still work, whichever driver they have. */
+static int rfid_pm_notify(struct notifier_block *block, unsigned long action, void *unused)
+{
+	switch (action) {
+	case PM_SUSPEND_PREPARE:
+	case PM_HIBERNATION_PREPARE:
+	case PM_RESTORE_PREPARE:
+		quiesce();
+		break;
+	default:
+		rfid_set_suspending(false);
+		for_each_device(rfid_supervisor_resume);
+	}
+	return NOTIFY_OK;
+}
+
+static int rfid_reboot_notify(struct notifier_block *block, unsigned long action, void *unused)
+{
+	quiesce();
+	return NOTIFY_OK;
+}
+
+static struct notifier_block pm_notifier = { .notifier_call = rfid_pm_notify };
+static struct notifier_block reboot_notifier = { .notifier_call = rfid_reboot_notify };
+
 int __init rfid_core_init(void)
 {
 	int err;
@@ -217,6 +280,8 @@ int __init rfid_core_init(void)
 	err = rfid_netlink_init(dump_from);
 	if (err)
 		goto unregister_class;
+	register_pm_notifier(&pm_notifier);
+	register_reboot_notifier(&reboot_notifier);
 	return 0;
 
 unregister_class:
@@ -230,6 +295,8 @@ exit_supervisors:
 
 void rfid_core_exit(void)
 {
+	unregister_reboot_notifier(&reboot_notifier);
+	unregister_pm_notifier(&pm_notifier);
 	rfid_netlink_exit();
 	class_unregister(&rfid_class);
 	unregister_chrdev_region(rfid_devt, RFID_MINORS);

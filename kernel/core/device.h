@@ -11,6 +11,7 @@
  *   supervisor.queue_lock  held while waiting for op_lock, so that its owner cannot
  *                          take it again first
  *   supervisor.op_lock     one call or one step of the supervisor, from start to end
+ *   outputs.lock           the outputs, and the exchange that switches one
  *   (the transport's)
  *   supervisor.lock        what is due when, and the reader's link error and info
  *   field.lock             the online state and the tags
@@ -28,6 +29,7 @@
 #include "controls.h"
 #include "event_log.h"
 #include "field.h"
+#include "outputs.h"
 #include "supervisor.h"
 #include "tag_op.h"
 
@@ -41,6 +43,7 @@
  * @field: its tags
  * @log: its events
  * @controls: what the user has set
+ * @outputs: its relay, buzzer and LEDs
  * @geometry: of the last tag that was described
  */
 struct rfid_device {
@@ -52,6 +55,7 @@ struct rfid_device {
 	struct rfid_field_state field;
 	struct rfid_event_log log;
 	struct rfid_controls controls;
+	struct rfid_outputs outputs;
 	struct rfid_geometry geometry;
 };
 

@@ -13,9 +13,11 @@ static struct rfid_presence *field_lock(struct rfid_field_state *field)
 {
 	struct rfid_presence *presence = &field->presence;
 	struct rfid_reader *reader = field->reader;
+	u32 hold_off_ms = READ_ONCE(reader->values[RFID_CTRL_HOLD_OFF]) +
+			  READ_ONCE(reader->values[RFID_CTRL_LINE_LATENCY]);
 
 	mutex_lock(&field->lock);
-	presence->hold_off = (u64)READ_ONCE(reader->values[RFID_CTRL_HOLD_OFF]) * NSEC_PER_MSEC;
+	presence->hold_off = (u64)hold_off_ms * NSEC_PER_MSEC;
 	presence->pushes = READ_ONCE(reader->pushes);
 	return presence;
 }
@@ -80,6 +82,8 @@ static void tag_left(struct rfid_presence *presence, struct rfid_visit *visit, u
 {
 	struct rfid_field_state *field = container_of(presence, struct rfid_field_state, presence);
 
+	if (field->muted)
+		return;
 	/* It has gone before auto-read had its turn. */
 	if (!arrival_of(field, visit)->type)
 		announce(field, visit, NULL, 0, -ENOMEDIUM);
@@ -139,7 +143,7 @@ enum rfid_outcome rfid_field_sighting(struct rfid_field_state *field,
 
 	if (visit->first == visit->latest)
 		outcome = RFID_TAG_NEW;
-	if (!arrival_of(field, visit)->type)
+	if (!arrival_of(field, visit)->type && !field->muted)
 		announce_if_complete(field, visit, sighting);
 	if (arrival_of(field, visit)->type && field->reader->values[RFID_CTRL_CONTINUOUS])
 		log_tag_event(field, RFID_EVENT_SEEN, visit, sighting->time);
@@ -205,11 +209,52 @@ void rfid_field_clear(struct rfid_field_state *field)
 	field_unlock(field);
 }
 
+/*
+ * Tags that were seen under the old settings are forgotten. Returns true if the reader
+ * was holding one, and so would not report it again.
+ */
+bool rfid_field_unmute(struct rfid_field_state *field)
+{
+	struct rfid_presence *presence = field_lock(field);
+	const struct rfid_visit *visit;
+	bool held = false;
+
+	if (field->muted) {
+		rfid_for_each_visit(visit, presence)
+			held |= visit->evidence == RFID_EVIDENCE_HELD;
+		rfid_presence_clear(presence, ktime_get_ns());
+	}
+	field->muted = false;
+	field_unlock(field);
+	return held;
+}
+
+/* Logs "changed" if the input had the other level before. With op_lock. */
+void rfid_field_input(struct rfid_field_state *field, u32 id, bool value)
+{
+	u8 bit = BIT(id - RFID_CTRL_INPUT1);
+	const struct rfid_record record = {
+		.type = RFID_EVENT_CHANGED,
+		.time_ns = ktime_get_ns(),
+		.control = id,
+		.value = value,
+	};
+
+	mutex_lock(&field->lock);
+	if (field->inputs_known & bit && value != !!(field->inputs & bit))
+		rfid_event_log_add(field->log, &record);
+	field->inputs_known |= bit;
+	field->inputs = value ? field->inputs | bit : field->inputs & ~bit;
+	mutex_unlock(&field->lock);
+}
+
 /* Brackets the change of a control. */
 void rfid_field_setting(struct rfid_field_state *field, bool setting)
 {
 	mutex_lock(&field->lock);
 	field->setting = setting;
+	if (!field->reader->values[RFID_CTRL_WATCH_INPUTS])
+		field->inputs_known = 0;
 	mutex_unlock(&field->lock);
 }
 
@@ -293,7 +338,7 @@ bool rfid_field_unannounced(struct rfid_field_state *field, struct rfid_visit *c
 	const struct rfid_visit *visit;
 
 	rfid_for_each_visit(visit, presence)
-		if (!arrival_of(field, visit)->type)
+		if (!arrival_of(field, visit)->type && !field->muted)
 			break;
 	if (visit && copy)
 		*copy = *visit;

@@ -18,7 +18,10 @@
  * @reader: for its settings
  * @log: gets the events
  * @online: the reader has been set up, and answers
+ * @muted: its settings are still to come, so its tags give no events
  * @setting: a control is being set, so data in a sighting may be of the old range
+ * @inputs_known: a bit for each input that has been read since watch-inputs was set
+ * @inputs: their levels
  * @untracked: tags of the latest poll that found no slot
  * @presence: the tags
  * @arrivals: the "arrived" of each slot; its type is 0 while that waits for auto-read
@@ -29,7 +32,10 @@ struct rfid_field_state {
 	struct rfid_reader *reader;
 	struct rfid_event_log *log;
 	bool online;
+	bool muted;
 	bool setting;
+	u8 inputs_known;
+	u8 inputs;
 	u32 untracked;
 	struct rfid_presence presence;
 	struct rfid_record *arrivals;
@@ -73,6 +79,8 @@ void rfid_field_poll_done(struct rfid_field_state *field, u64 started, bool comp
 void rfid_field_proof(struct rfid_field_state *field, const struct rfid_uid *uid);
 void rfid_field_release(struct rfid_field_state *field);
 void rfid_field_clear(struct rfid_field_state *field);
+bool rfid_field_unmute(struct rfid_field_state *field);
+void rfid_field_input(struct rfid_field_state *field, u32 id, bool value);
 void rfid_field_setting(struct rfid_field_state *field, bool setting);
 void rfid_field_announce(struct rfid_field_state *field, const struct rfid_visit *visit,
 			 const u8 *data, int err);

@@ -24,14 +24,15 @@ static int begin_with(struct rfid_device *rd, u64 capability)
 	return err;
 }
 
-static int ioctl_get_info(struct rfid_device *rd, fmode_t mode, void *arg)
+static int ioctl_get_info(struct rfid_client *client, void *arg)
 {
-	rfid_get_info(rd, arg);
+	rfid_get_info(client->rd, arg);
 	return 0;
 }
 
-static int ioctl_reset(struct rfid_device *rd, fmode_t mode, void *arg)
+static int ioctl_reset(struct rfid_client *client, void *arg)
 {
+	struct rfid_device *rd = client->rd;
 	int err = begin_with(rd, RFID_CAP_RESET);
 
 	if (err)
@@ -44,8 +45,9 @@ static int ioctl_reset(struct rfid_device *rd, fmode_t mode, void *arg)
 	return err;
 }
 
-static int ioctl_restore_defaults(struct rfid_device *rd, fmode_t mode, void *arg)
+static int ioctl_restore_defaults(struct rfid_client *client, void *arg)
 {
+	struct rfid_device *rd = client->rd;
 	int err = begin_with(rd, RFID_CAP_DEFAULTS);
 
 	if (err)
@@ -60,19 +62,22 @@ static int ioctl_restore_defaults(struct rfid_device *rd, fmode_t mode, void *ar
 	return err;
 }
 
-static int ioctl_save_settings(struct rfid_device *rd, fmode_t mode, void *arg)
+static int ioctl_save_settings(struct rfid_client *client, void *arg)
 {
+	struct rfid_device *rd = client->rd;
 	int err = begin_with(rd, RFID_CAP_SAVE);
 
 	if (err)
 		return err;
-	err = rd->reader.driver->save_settings(&rd->reader);
+	/* A pulse that was stored would open the door at each power-up. */
+	err = rfid_outputs_while_idle(rd, rd->reader.driver->save_settings);
 	rfid_op_end(rd);
 	return err;
 }
 
-static int ioctl_beep(struct rfid_device *rd, fmode_t mode, void *arg)
+static int ioctl_beep(struct rfid_client *client, void *arg)
 {
+	struct rfid_device *rd = client->rd;
 	const struct rfid_beep *beep = arg;
 	int err;
 
@@ -84,7 +89,7 @@ static int ioctl_beep(struct rfid_device *rd, fmode_t mode, void *arg)
 	err = begin_with(rd, RFID_CAP_BEEP);
 	if (err)
 		return err;
-	err = rd->reader.driver->beep(&rd->reader, beep);
+	err = rfid_beep(rd, beep);
 	rfid_op_end(rd);
 	return err;
 }
@@ -122,14 +127,14 @@ static int eeprom_call(struct rfid_device *rd, struct rfid_eeprom *eeprom, u32 o
 	return rfid_span_finish(&span, &eeprom->range, err);
 }
 
-static int ioctl_read_eeprom(struct rfid_device *rd, fmode_t mode, void *arg)
+static int ioctl_read_eeprom(struct rfid_client *client, void *arg)
 {
-	return eeprom_call(rd, arg, RFID_SEGMENT_READ);
+	return eeprom_call(client->rd, arg, RFID_SEGMENT_READ);
 }
 
-static int ioctl_write_eeprom(struct rfid_device *rd, fmode_t mode, void *arg)
+static int ioctl_write_eeprom(struct rfid_client *client, void *arg)
 {
-	return eeprom_call(rd, arg, RFID_SEGMENT_WRITE);
+	return eeprom_call(client->rd, arg, RFID_SEGMENT_WRITE);
 }
 
 /* Returns the length of the reply. */
@@ -150,7 +155,7 @@ static int pass_raw(struct rfid_device *rd, const struct rfid_span *request, u8 
 	return ret;
 }
 
-static int ioctl_raw(struct rfid_device *rd, fmode_t mode, void *arg)
+static int ioctl_raw(struct rfid_client *client, void *arg)
 {
 	struct rfid_raw *raw = arg;
 	const struct rfid_range in = { .data = raw->request, .length = raw->request_len };
@@ -175,7 +180,7 @@ static int ioctl_raw(struct rfid_device *rd, fmode_t mode, void *arg)
 		ret = rfid_span_import(&reply, RFID_SEGMENT_READ, &out);
 	if (!ret) {
 		buf = kzalloc(RFID_MAX_RAW_REPLY, GFP_KERNEL);
-		ret = buf ? pass_raw(rd, &request, buf) : -ENOMEM;
+		ret = buf ? pass_raw(client->rd, &request, buf) : -ENOMEM;
 	}
 	if (ret > 0) {
 		raw->reply_len = ret;
@@ -189,42 +194,64 @@ static int ioctl_raw(struct rfid_device *rd, fmode_t mode, void *arg)
 	return rfid_span_finish(&reply, &out, ret);
 }
 
-static int ioctl_enum_control(struct rfid_device *rd, fmode_t mode, void *arg)
+static int ioctl_enum_control(struct rfid_client *client, void *arg)
 {
 	struct rfid_control_info *info = arg;
 
 	if (!rfid_is_zero(info->padding))
 		return -EINVAL;
 	*info = (struct rfid_control_info){ .index = info->index };
-	return rfid_control_describe(rd, info);
+	return rfid_control_describe(client->rd, info);
 }
 
-static int ioctl_enum_item(struct rfid_device *rd, fmode_t mode, void *arg)
+static int ioctl_enum_item(struct rfid_client *client, void *arg)
 {
 	struct rfid_control_item *item = arg;
 
 	if (!rfid_is_zero(item->padding))
 		return -EINVAL;
 	*item = (struct rfid_control_item){ .id = item->id, .index = item->index };
-	return rfid_control_item(rd, item);
+	return rfid_control_item(client->rd, item);
 }
 
-static int ioctl_get_control(struct rfid_device *rd, fmode_t mode, void *arg)
+static int ioctl_get_control(struct rfid_client *client, void *arg)
 {
 	struct rfid_control_value *control = arg;
 
 	if (!rfid_is_zero(control->padding))
 		return -EINVAL;
-	return rfid_control_get(rd, control->id, &control->value);
+	return rfid_control_get(client->rd, control->id, &control->value);
 }
 
-static int ioctl_set_control(struct rfid_device *rd, fmode_t mode, void *arg)
+static int ioctl_set_control(struct rfid_client *client, void *arg)
 {
 	const struct rfid_control_value *control = arg;
 
 	if (!rfid_is_zero(control->padding))
 		return -EINVAL;
-	return rfid_control_set(rd, control->id, control->value);
+	return rfid_control_set(client->rd, control->id, control->value);
+}
+
+static int ioctl_pulse(struct rfid_client *client, void *arg)
+{
+	const struct rfid_pulse *pulse = arg;
+
+	if (!rfid_is_zero(pulse->padding) || !pulse->duration_ms)
+		return -EINVAL;
+	if (pulse->duration_ms > RFID_MAX_PULSE_MS)
+		return -EMSGSIZE;
+	return rfid_output_pulse(client->rd, pulse->id, pulse->duration_ms);
+}
+
+static int ioctl_configured(struct rfid_client *client, void *arg)
+{
+	int err = rfid_op_begin(client->rd, RFID_NEED_NOTHING);
+
+	if (err)
+		return err;
+	rfid_configured(client->rd);
+	rfid_op_end(client->rd);
+	return 0;
 }
 
 enum access { ANY, READS, WRITES, BOTH };
@@ -232,11 +259,12 @@ enum access { ANY, READS, WRITES, BOTH };
 static const struct {
 	unsigned int cmd;
 	enum access access;
-	int (*call)(struct rfid_device *rd, fmode_t mode, void *arg);
+	int (*call)(struct rfid_client *client, void *arg);
 } ioctls[] = {
 	{ RFID_IOC_READ,		READS,	rfid_ioctl_read },
 	{ RFID_IOC_WRITE,		WRITES,	rfid_ioctl_write },
 	{ RFID_IOC_GET_TAG,		READS,	rfid_ioctl_get_tag },
+	{ RFID_IOC_LIST_TAGS,		READS,	rfid_ioctl_list_tags },
 	{ RFID_IOC_FILL,		WRITES,	rfid_ioctl_fill },
 	{ RFID_IOC_BATCH,		ANY,	rfid_ioctl_batch },
 	{ RFID_IOC_LOCK,		WRITES,	rfid_ioctl_lock },
@@ -257,9 +285,11 @@ static const struct {
 	{ RFID_IOC_ENUM_ITEM,		ANY,	ioctl_enum_item },
 	{ RFID_IOC_GET_CONTROL,		READS,	ioctl_get_control },
 	{ RFID_IOC_SET_CONTROL,		WRITES,	ioctl_set_control },
+	{ RFID_IOC_PULSE,		WRITES,	ioctl_pulse },
+	{ RFID_IOC_CONFIGURED,		WRITES,	ioctl_configured },
 };
 
-long rfid_ioctl(struct rfid_device *rd, fmode_t mode, unsigned int cmd, unsigned long arg)
+long rfid_ioctl(struct rfid_client *client, unsigned int cmd, unsigned long arg)
 {
 	void __user *user = (void __user *)arg;
 	bool out = _IOC_DIR(cmd) & _IOC_READ;
@@ -271,13 +301,13 @@ long rfid_ioctl(struct rfid_device *rd, fmode_t mode, unsigned int cmd, unsigned
 		;
 	if (i == ARRAY_SIZE(ioctls))
 		return -ENOTTY;
-	if ((ioctls[i].access & READS && !(mode & FMODE_READ)) ||
-	    (ioctls[i].access & WRITES && !(mode & FMODE_WRITE)))
+	if ((ioctls[i].access & READS && !(client->mode & FMODE_READ)) ||
+	    (ioctls[i].access & WRITES && !(client->mode & FMODE_WRITE)))
 		return -EBADF;
-	if (READ_ONCE(rd->reader.dying))
+	if (READ_ONCE(client->rd->reader.dying))
 		return -ENODEV;
 	if (!size)
-		return arg ? -EINVAL : ioctls[i].call(rd, mode, NULL);
+		return arg ? -EINVAL : ioctls[i].call(client, NULL);
 
 	buf = kzalloc(size, GFP_KERNEL);
 	if (!buf)
@@ -288,7 +318,7 @@ long rfid_ioctl(struct rfid_device *rd, fmode_t mode, unsigned int cmd, unsigned
 	    (copy_from_user(buf, user, size) || (out && copy_to_user(user, buf, size)))) {
 		err = -EFAULT;
 	} else {
-		err = ioctls[i].call(rd, mode, buf);
+		err = ioctls[i].call(client, buf);
 		if (out && copy_to_user(user, buf, size))
 			err = -EFAULT;
 	}

@@ -6,6 +6,7 @@
 
 #include "device.h"
 #include "ioctl.h"
+#include "restart.h"
 #include "span.h"
 
 #define RFID_CALL_FLAGS	(RFID_CALL_IRREVERSIBLE | RFID_CALL_NO_VERIFY | RFID_CALL_VERIFY)
@@ -38,21 +39,29 @@ static int check_call(struct rfid_call *call)
 }
 
 /* @call has passed check_call(). */
-static int run(struct rfid_device *rd, struct rfid_call *call, const struct rfid_action *action,
-	       void *arg, struct rfid_span *spans, unsigned int count)
+static int run(struct rfid_client *client, struct rfid_call *call,
+	       const struct rfid_action *action, void *arg, struct rfid_span *spans,
+	       unsigned int count)
 {
 	struct rfid_tag_op op = {
 		.password = call->password,
 		.flags = call->flags,
-		.reader = &rd->reader,
+		.reader = &client->rd->reader,
 		.named = call->uid,
 		.spans = spans,
 		.num_spans = count,
 	};
-	int err = rfid_tag_op_run(&op, action, arg, call);
+	u64 deadline = rfid_restart_deadline(&client->restarts, call->wait_ms);
+	int err = rfid_tag_op_run(&op, action, arg, deadline, &call->reader_error);
 	bool gap = false;
 
+	if (err == -ERESTARTNOHAND)
+		rfid_restart_save(&client->restarts, call->wait_ms, deadline);
+
 	call->tag = op.tag;
+	/* A UID can be a door key, and reaches only those who may read the node. */
+	if (!(client->mode & FMODE_READ))
+		memset(&call->tag.uid, 0, sizeof(call->tag.uid));
 	for (; count--; spans++) {
 		if (gap)
 			spans->done = 0;
@@ -63,7 +72,7 @@ static int run(struct rfid_device *rd, struct rfid_call *call, const struct rfid
 	return err;
 }
 
-static int run_range(struct rfid_device *rd, struct rfid_transfer *arg, u32 op,
+static int run_range(struct rfid_client *client, struct rfid_transfer *arg, u32 op,
 		     const struct rfid_action *action)
 {
 	struct rfid_span span;
@@ -74,50 +83,82 @@ static int run_range(struct rfid_device *rd, struct rfid_transfer *arg, u32 op,
 		return err;
 	err = rfid_span_import(&span, op, &arg->range);
 	if (!err)
-		err = run(rd, &arg->call, action, NULL, &span, 1);
+		err = run(client, &arg->call, action, NULL, &span, 1);
 	return rfid_span_finish(&span, &arg->range, err);
 }
 
-int rfid_ioctl_get_tag(struct rfid_device *rd, fmode_t mode, void *arg)
+int rfid_ioctl_get_tag(struct rfid_client *client, void *arg)
 {
 	int err = check_call(arg);
 
 	if (err)
 		return err;
-	return run(rd, arg, &describe, NULL, NULL, 0);
+	return run(client, arg, &describe, NULL, NULL, 0);
 }
 
-int rfid_ioctl_read(struct rfid_device *rd, fmode_t mode, void *arg)
+int rfid_ioctl_list_tags(struct rfid_client *client, void *arg)
 {
-	return run_range(rd, arg, RFID_SEGMENT_READ, &transfer);
+	struct rfid_tag_list *list = arg;
+	struct rfid_tag_entry __user *entries = u64_to_user_ptr(list->entries);
+	const struct rfid_record *arrival;
+	struct rfid_tag_entry entry = {};
+	struct rfid_snapshot *snapshot;
+	int i, err;
+
+	if (!rfid_is_zero(list->padding))
+		return -EINVAL;
+	if (list->entries != (uintptr_t)list->entries)
+		return -EFAULT;
+	snapshot = rfid_field_snapshot(&client->rd->field);
+	if (!snapshot)
+		return -ENOMEM;
+
+	list->num_tags = snapshot->count;
+	list->untracked = snapshot->untracked;
+	err = snapshot->online ? 0 : -ENOLINK;
+	for (i = 0; !err && i < min(list->num_tags, list->max_entries); i++) {
+		arrival = &snapshot->arrivals[i];
+		entry.type = arrival->tag_type;
+		entry.uid.len = arrival->uid_len;
+		memcpy(entry.uid.bytes, arrival->uid, sizeof(arrival->uid));
+		if (copy_to_user(entries + i, &entry, sizeof(entry)))
+			err = -EFAULT;
+	}
+	kvfree(snapshot);
+	return err;
 }
 
-int rfid_ioctl_write(struct rfid_device *rd, fmode_t mode, void *arg)
+int rfid_ioctl_read(struct rfid_client *client, void *arg)
 {
-	return run_range(rd, arg, RFID_SEGMENT_WRITE, &transfer);
+	return run_range(client, arg, RFID_SEGMENT_READ, &transfer);
 }
 
-int rfid_ioctl_fill(struct rfid_device *rd, fmode_t mode, void *arg)
+int rfid_ioctl_write(struct rfid_client *client, void *arg)
 {
-	return run_range(rd, arg, RFID_SEGMENT_FILL, &transfer);
+	return run_range(client, arg, RFID_SEGMENT_WRITE, &transfer);
 }
 
-int rfid_ioctl_lock(struct rfid_device *rd, fmode_t mode, void *arg)
+int rfid_ioctl_fill(struct rfid_client *client, void *arg)
+{
+	return run_range(client, arg, RFID_SEGMENT_FILL, &transfer);
+}
+
+int rfid_ioctl_lock(struct rfid_client *client, void *arg)
 {
 	static const struct rfid_action lock = {
 		.run = rfid_lock_blocks, .capability = RFID_CAP_LOCK, .irreversible = true,
 	};
 
-	return run_range(rd, arg, 0, &lock);
+	return run_range(client, arg, 0, &lock);
 }
 
-int rfid_ioctl_get_locks(struct rfid_device *rd, fmode_t mode, void *arg)
+int rfid_ioctl_get_locks(struct rfid_client *client, void *arg)
 {
 	static const struct rfid_action get_locks = {
 		.run = rfid_get_locks, .capability = RFID_CAP_LOCK_STATUS,
 	};
 
-	return run_range(rd, arg, RFID_SEGMENT_READ, &get_locks);
+	return run_range(client, arg, RFID_SEGMENT_READ, &get_locks);
 }
 
 static int import_segment(struct rfid_span *span, const struct rfid_segment *segment, fmode_t mode,
@@ -134,7 +175,7 @@ static int import_segment(struct rfid_span *span, const struct rfid_segment *seg
 	return rfid_span_import(span, segment->op, &segment->range);
 }
 
-int rfid_ioctl_batch(struct rfid_device *rd, fmode_t mode, void *arg)
+int rfid_ioctl_batch(struct rfid_client *client, void *arg)
 {
 	struct rfid_batch *batch = arg;
 	u32 i, count = batch->num_segments, total = 0;
@@ -159,9 +200,9 @@ int rfid_ioctl_batch(struct rfid_device *rd, fmode_t mode, void *arg)
 	err = spans ? 0 : -ENOMEM;
 
 	for (i = 0; !err && i < count; i++)
-		err = import_segment(&spans[i], &segments[i], mode, &total);
+		err = import_segment(&spans[i], &segments[i], client->mode, &total);
 	if (!err)
-		err = run(rd, &batch->call, &transfer, NULL, spans, count);
+		err = run(client, &batch->call, &transfer, NULL, spans, count);
 	while (i--)
 		err = rfid_span_finish(&spans[i], &segments[i].range, err);
 
@@ -170,7 +211,7 @@ int rfid_ioctl_batch(struct rfid_device *rd, fmode_t mode, void *arg)
 	return err;
 }
 
-static int run_field(struct rfid_device *rd, struct rfid_field *field, u32 highest,
+static int run_field(struct rfid_client *client, struct rfid_field *field, u32 highest,
 		     const struct rfid_action *action)
 {
 	int err = check_call(&field->call);
@@ -180,28 +221,28 @@ static int run_field(struct rfid_device *rd, struct rfid_field *field, u32 highe
 	if (field->value > highest ||
 	    (field->id != RFID_FIELD_AFI && field->id != RFID_FIELD_DSFID))
 		return -EINVAL;
-	return run(rd, &field->call, action, field, NULL, 0);
+	return run(client, &field->call, action, field, NULL, 0);
 }
 
-int rfid_ioctl_set_field(struct rfid_device *rd, fmode_t mode, void *arg)
+int rfid_ioctl_set_field(struct rfid_client *client, void *arg)
 {
 	static const struct rfid_action set_field = {
 		.run = rfid_set_field, .capability = RFID_CAP_FIELDS,
 	};
 
-	return run_field(rd, arg, U8_MAX, &set_field);
+	return run_field(client, arg, U8_MAX, &set_field);
 }
 
-int rfid_ioctl_lock_field(struct rfid_device *rd, fmode_t mode, void *arg)
+int rfid_ioctl_lock_field(struct rfid_client *client, void *arg)
 {
 	static const struct rfid_action lock_field = {
 		.run = rfid_lock_field, .capability = RFID_CAP_FIELDS, .irreversible = true,
 	};
 
-	return run_field(rd, arg, 0, &lock_field);
+	return run_field(client, arg, 0, &lock_field);
 }
 
-int rfid_ioctl_set_tag_state(struct rfid_device *rd, fmode_t mode, void *arg)
+int rfid_ioctl_set_tag_state(struct rfid_client *client, void *arg)
 {
 	static const struct rfid_action set_state = {
 		.run = rfid_set_tag_state, .capability = RFID_CAP_TAG_STATE,
@@ -214,10 +255,10 @@ int rfid_ioctl_set_tag_state(struct rfid_device *rd, fmode_t mode, void *arg)
 	if (change->padding || change->state < RFID_TAG_STATE_READY ||
 	    change->state > RFID_TAG_STATE_QUIET)
 		return -EINVAL;
-	return run(rd, &change->call, &set_state, &change->state, NULL, 0);
+	return run(client, &change->call, &set_state, &change->state, NULL, 0);
 }
 
-int rfid_ioctl_set_password(struct rfid_device *rd, fmode_t mode, void *arg)
+int rfid_ioctl_set_password(struct rfid_client *client, void *arg)
 {
 	static const struct rfid_action set_password = {
 		.run = rfid_set_password, .capability = RFID_CAP_PASSWORD, .irreversible = true,
@@ -232,5 +273,5 @@ int rfid_ioctl_set_password(struct rfid_device *rd, fmode_t mode, void *arg)
 		return err;
 	if (change->padding || !password->len)
 		return -EINVAL;
-	return run(rd, &change->call, &set_password, password, NULL, 0);
+	return run(client, &change->call, &set_password, password, NULL, 0);
 }

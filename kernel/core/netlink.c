@@ -12,6 +12,8 @@
 
 /* Enough for all attributes but the data of auto-read. */
 #define RFID_NL_SIZE		192
+/* The same for each further tag, with that data. */
+#define RFID_NL_TAG_SIZE	(48 + RFID_MAX_EVENT_DATA)
 
 #define RFID_NL_REGISTER_TRIES	8
 
@@ -26,6 +28,20 @@ struct rfid_dump {
 
 static struct genl_family rfid_family;
 static rfid_dump_t dump_readers;
+
+/* The most tags that any reader has had room for. Its state has to fit into one message. */
+static unsigned int most_tags;
+
+/* The group "tags" may have members that have no right to it. See rfid_netlink_init(). */
+static bool tags_suspect;
+
+void rfid_netlink_reserve(unsigned int tags)
+{
+	unsigned int most = READ_ONCE(most_tags);
+
+	while (most < tags)
+		most = cmpxchg(&most_tags, most, tags);
+}
 
 static int put_head(struct sk_buff *skb, const struct rfid_info *info, u64 seq, u64 time)
 {
@@ -78,6 +94,10 @@ static int put_event(struct sk_buff *skb, const struct rfid_info *info, u64 seq,
 		return -EMSGSIZE;
 	if (record->tag_type && put_tag(skb, record, whole))
 		return -EMSGSIZE;
+	if (record->type == RFID_EVENT_CHANGED &&
+	    (nla_put_u32(skb, RFID_A_READER_CONTROL, record->control) ||
+	     nla_put_s64(skb, RFID_A_READER_VALUE, record->value, RFID_A_READER_PAD)))
+		return -EMSGSIZE;
 	genlmsg_end(skb, head);
 	return 0;
 }
@@ -85,13 +105,18 @@ static int put_event(struct sk_buff *skb, const struct rfid_info *info, u64 seq,
 static void notify_group(const struct rfid_info *info, u64 seq, const struct rfid_record *record,
 			 int group)
 {
-	struct sk_buff *skb;
+	struct sk_buff *skb = NULL;
 
-	if (!genl_has_listeners(&rfid_family, &init_net, group))
+	if (!genl_has_listeners(&rfid_family, &init_net, group)) {
+		if (group == GROUP_TAGS)
+			WRITE_ONCE(tags_suspect, false);
 		return;
-	skb = genlmsg_new(RFID_NL_SIZE + nla_total_size(record->data_len), GFP_KERNEL);
+	}
+	if (group != GROUP_TAGS || !READ_ONCE(tags_suspect))
+		skb = genlmsg_new(RFID_NL_SIZE + nla_total_size(record->data_len), GFP_KERNEL);
 	if (skb && !put_event(skb, info, seq, record, group == GROUP_TAGS)) {
-		genlmsg_multicast(&rfid_family, skb, 0, group, GFP_KERNEL);
+		/* With GFP_KERNEL this would yield to a slow listener, and hold up the reader. */
+		genlmsg_multicast(&rfid_family, skb, 0, group, GFP_NOWAIT | __GFP_NOWARN);
 		return;
 	}
 	/* To the listeners this is an overrun, and they turn to the ring. */
@@ -140,6 +165,7 @@ int rfid_netlink_put_reader(struct rfid_dump *dump, const struct rfid_info *info
 static int reader_dump_start(struct netlink_callback *cb)
 {
 	cb->args[1] = netlink_capable(cb->skb, CAP_NET_ADMIN);
+	cb->min_dump_alloc = RFID_NL_SIZE + READ_ONCE(most_tags) * RFID_NL_TAG_SIZE;
 	return 0;
 }
 
@@ -176,20 +202,27 @@ static struct genl_family rfid_family = {
 /*
  * Many kernels let anyone join a group number that no family has yet, and stay a member
  * when one gets it. Unregistering throws such members out, so do that until none is left.
+ *
+ * A member that keeps coming back may be a quick monitor with every right. It cannot be
+ * told from the others, so while it stays, the group gets overruns in place of events.
+ * Those who may read the nodes then get the events from there.
  */
 int __init rfid_netlink_init(rfid_dump_t dump_from)
 {
 	int tries, err;
 
 	dump_readers = dump_from;
-	for (tries = 0; tries < RFID_NL_REGISTER_TRIES; tries++) {
+	for (tries = 1;; tries++) {
 		err = genl_register_family(&rfid_family);
 		if (err || !genl_has_listeners(&rfid_family, &init_net, GROUP_TAGS))
 			return err;
+		if (tries == RFID_NL_REGISTER_TRIES)
+			break;
 		genl_unregister_family(&rfid_family);
 	}
-	pr_err("a program keeps joining the netlink group \"tags\" before it is guarded\n");
-	return -EBUSY;
+	pr_warn("a program has joined the group \"tags\" too early; it gets only overruns\n");
+	tags_suspect = true;
+	return 0;
 }
 
 void rfid_netlink_exit(void)

@@ -12,6 +12,7 @@ typedef int (*rfid_dump_t)(unsigned long *number, struct rfid_dump *dump);
 
 int rfid_netlink_init(rfid_dump_t dump_from);
 void rfid_netlink_exit(void);
+void rfid_netlink_reserve(unsigned int tags);
 void rfid_netlink_notify(const struct rfid_info *info, u64 seq, const struct rfid_record *record);
 int rfid_netlink_put_reader(struct rfid_dump *dump, const struct rfid_info *info,
 			    const struct rfid_snapshot *snapshot);

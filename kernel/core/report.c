@@ -4,6 +4,10 @@
 #include <linux/sched/signal.h>
 
 #include "device.h"
+#include "restart.h"
+
+/* How often a sleep that signal_pending() keeps from being interruptible looks again. */
+#define RFID_SLEEP_STEP_MS	20
 
 void rfid_report_tag(struct rfid_reader *reader, const struct rfid_sighting *sighting)
 {
@@ -39,6 +43,13 @@ void rfid_report_released(struct rfid_reader *reader)
 }
 EXPORT_SYMBOL_GPL(rfid_report_released);
 
+/* The level of an input, as it has just been read. A change becomes an event. */
+void rfid_report_input(struct rfid_reader *reader, u32 id, bool value)
+{
+	rfid_field_input(&to_rfid_device(reader)->field, id, value);
+}
+EXPORT_SYMBOL_GPL(rfid_report_input);
+
 /* The reader has restarted. It goes offline, and is set up afresh. */
 void rfid_report_restart(struct rfid_reader *reader)
 {
@@ -62,24 +73,38 @@ void rfid_set_text(struct rfid_reader *reader, char *field, const char *text, si
 }
 EXPORT_SYMBOL_GPL(rfid_set_text);
 
-/* Should a long operation stop here? Returns 0, -ENODEV or -EINTR. */
+/* Should a long operation stop here? Returns 0, -ENODEV, -ENOLINK or -EINTR. */
 int rfid_interrupted(struct rfid_reader *reader)
 {
 	if (READ_ONCE(reader->dying))
 		return -ENODEV;
-	return signal_pending(current) ? -EINTR : 0;
+	if (rfid_is_suspending())
+		return -ENOLINK;
+	return rfid_signal_ends_call() ? -EINTR : 0;
 }
 EXPORT_SYMBOL_GPL(rfid_interrupted);
 
 /* Sleeps within an operation. What rfid_interrupted() reports ends it early. */
 int rfid_sleep(struct rfid_reader *reader, unsigned int ms)
 {
-	wait_queue_head_t *wait = &to_rfid_device(reader)->field.wait;
-	int err = wait_event_interruptible_hrtimeout(*wait, READ_ONCE(reader->dying),
-						     ms_to_ktime(ms));
+	wait_queue_head_t *queue = &to_rfid_device(reader)->field.wait;
+	ktime_t step, end = ktime_add_ms(ktime_get(), ms);
+	DEFINE_WAIT(wait);
+	int err;
 
-	if (err == -ETIME)
-		return 0;
-	return READ_ONCE(reader->dying) ? -ENODEV : -EINTR;
+	for (;;) {
+		prepare_to_wait(queue, &wait, TASK_INTERRUPTIBLE);
+		err = rfid_interrupted(reader);
+		if (err || ktime_get() >= end)
+			break;
+		step = end;
+		if (signal_pending(current)) {
+			set_current_state(TASK_IDLE);
+			step = min(end, ktime_add_ms(ktime_get(), RFID_SLEEP_STEP_MS));
+		}
+		schedule_hrtimeout(&step, HRTIMER_MODE_ABS);
+	}
+	finish_wait(queue, &wait);
+	return err;
 }
 EXPORT_SYMBOL_GPL(rfid_sleep);

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* One operation at a time, and between them polling, supervision and recovery. */
+#include <linux/moduleparam.h>
+
 #include "compat.h"
 #include "device.h"
 
@@ -12,10 +14,33 @@
 /* On a bus each attempt takes time from the others. */
 #define RFID_DOUBLINGS_BUS	5U
 
-enum rfid_step { STEP_NONE, STEP_RECOVER, STEP_SETUP, STEP_POLL };
+enum rfid_step { STEP_NONE, STEP_RECOVER, STEP_CONFIGURED, STEP_SETUP, STEP_POLL };
+
+static unsigned int configure_timeout = 10;
+module_param(configure_timeout, uint, 0644);
+MODULE_PARM_DESC(configure_timeout,
+		 "Seconds that an online reader waits for its settings (default 10)");
+
+/* The host is on its way to sleep or power-off, and all readers stay offline. */
+static bool suspending;
 
 /* Its works wait for the reader. Being freezable, they leave it idle for a suspend. */
 static struct workqueue_struct *rfid_wq;
+
+void rfid_queue_work(struct work_struct *work)
+{
+	queue_work(rfid_wq, work);
+}
+
+void rfid_set_suspending(bool on)
+{
+	WRITE_ONCE(suspending, on);
+}
+
+bool rfid_is_suspending(void)
+{
+	return READ_ONCE(suspending);
+}
 
 bool rfid_reader_is_online(struct rfid_reader *reader)
 {
@@ -39,7 +64,8 @@ static u64 next_poll(struct rfid_device *rd)
 
 	if (sv->poll_wanted)
 		return 0;
-	if (!READ_ONCE(reader->pushes) && reader->values[RFID_CTRL_RF])
+	if ((!READ_ONCE(reader->pushes) && reader->values[RFID_CTRL_RF]) ||
+	    reader->values[RFID_CTRL_WATCH_INPUTS])
 		return sv->last_poll + (u64)reader->values[RFID_CTRL_POLL_INTERVAL] * NSEC_PER_MSEC;
 
 	/* Tags are reported unasked, so a poll serves only to notice what has gone. */
@@ -52,14 +78,21 @@ static u64 next_poll(struct rfid_device *rd)
 static u64 next_due(struct rfid_device *rd)
 {
 	const struct rfid_supervisor *sv = &rd->supervisor;
+	u64 due;
 
+	if (rfid_is_suspending())
+		return RFID_NEVER;
 	if (!rd->field.online)
 		return sv->retry_due;
 	if (rd->reader.link_error || rfid_field_unannounced(&rd->field, NULL))
 		return 0;
+
+	due = next_poll(rd);
 	if (sv->setup_due)
-		return min(next_poll(rd), sv->setup_due);
-	return next_poll(rd);
+		due = min(due, sv->setup_due);
+	if (sv->configure_due)
+		due = min(due, sv->configure_due);
+	return due;
 }
 
 /* Has the work run when it is next due. */
@@ -146,6 +179,8 @@ static const char *link_error_text(int err)
 {
 	if (err == -ETIMEDOUT)
 		return "no answer";
+	if (rfid_is_suspending())
+		return "the host sleeps or shuts down";
 	return err == -ENOLINK ? "restarted" : "line errors";
 }
 
@@ -202,8 +237,13 @@ static bool note_setup_error(struct rfid_device *rd, int err)
 static int bring_online(struct rfid_device *rd)
 {
 	const struct rfid_info *info = &rd->reader.info;
-	int err = rfid_setup(rd);
+	bool unconfigured = info->flags & RFID_INFO_UNCONFIGURED;
+	struct rfid_supervisor *sv = &rd->supervisor;
+	int err;
 
+	if (rfid_is_suspending())
+		return -ENOLINK;
+	err = rfid_setup(rd);
 	if (err == -ENODEV)
 		return err;
 	if (note_setup_error(rd, err) && err)
@@ -213,11 +253,30 @@ static int bring_online(struct rfid_device *rd)
 		return err;
 
 	rd->transport->online(&rd->reader);
-	mutex_lock(&rd->supervisor.lock);
-	rd->supervisor.poll_wanted = true;
+	mutex_lock(&sv->lock);
+	sv->poll_wanted = true;
+	if (unconfigured)
+		sv->configure_due = ktime_get_ns() + (u64)configure_timeout * NSEC_PER_SEC;
 	rfid_field_reader_event(&rd->field, RFID_EVENT_ONLINE);
-	mutex_unlock(&rd->supervisor.lock);
+	mutex_unlock(&sv->lock);
+
+	/* Settings that need the reader could not be applied when its node appeared. */
+	if (unconfigured)
+		kobject_uevent(&rd->dev.kobj, KOBJ_CHANGE);
 	return 0;
+}
+
+/* The reader's settings are complete, so tags are reported from now on. */
+void rfid_configured(struct rfid_device *rd)
+{
+	mutex_lock(&rd->supervisor.lock);
+	rd->supervisor.configure_due = 0;
+	rd->reader.info.flags &= ~RFID_INFO_UNCONFIGURED;
+	mutex_unlock(&rd->supervisor.lock);
+
+	/* A reader that has told of a tag once does so again only after a set-up. */
+	if (rfid_field_unmute(&rd->field))
+		rfid_schedule_setup(&rd->reader);
 }
 
 /* One attempt to reach an offline reader. */
@@ -230,7 +289,7 @@ static void recover(struct rfid_device *rd)
 	int err;
 
 	WRITE_ONCE(reader->link_error, 0);
-	err = rd->transport->connect(reader, sv->retries);
+	err = sv->ops->block_probe(rd) ? -ETIMEDOUT : rd->transport->connect(reader, sv->retries);
 	if (!err)
 		err = bring_online(rd);
 
@@ -292,10 +351,12 @@ static enum rfid_step due_step(struct rfid_device *rd)
 	const struct rfid_supervisor *sv = &rd->supervisor;
 	u64 now = ktime_get_ns();
 
-	if (rd->reader.dying)
+	if (rd->reader.dying || rfid_is_suspending())
 		return STEP_NONE;
 	if (!rd->field.online)
 		return sv->retry_due <= now ? STEP_RECOVER : STEP_NONE;
+	if (sv->configure_due && sv->configure_due <= now)
+		return STEP_CONFIGURED;
 	if (sv->setup_due && sv->setup_due <= now)
 		return STEP_SETUP;
 	/* Auto-read comes first, while its tag is still there. */
@@ -315,6 +376,8 @@ static void run_step(struct rfid_device *rd)
 
 	if (step == STEP_RECOVER)
 		recover(rd);
+	else if (step == STEP_CONFIGURED)
+		rfid_configured(rd);
 	else if (step == STEP_SETUP)
 		rfid_setup(rd);
 	else if (step == STEP_POLL)
@@ -464,6 +527,30 @@ void rfid_reader_halt(struct rfid_reader *reader)
 	wake_up_all(&rd->field.wait);
 }
 EXPORT_SYMBOL_GPL(rfid_reader_halt);
+
+/* Follows rfid_set_suspending(). It leaves the reader clean, and takes it offline. */
+void rfid_supervisor_suspend(struct rfid_device *rd)
+{
+	struct rfid_reader *reader = &rd->reader;
+
+	wake_up_all(&rd->field.wait);
+	mutex_lock(&rd->supervisor.op_lock);
+	if (!READ_ONCE(reader->dying)) {
+		if (rd->field.online && reader->driver->shutdown)
+			reader->driver->shutdown(reader);
+		rfid_report_link_error(reader, -ENOLINK);
+		rd->transport->suspend(reader);
+	}
+	rfid_op_end(rd);
+}
+
+void rfid_supervisor_resume(struct rfid_device *rd)
+{
+	mutex_lock(&rd->supervisor.lock);
+	rd->supervisor.retry_due = 0;
+	schedule_locked(rd);
+	mutex_unlock(&rd->supervisor.lock);
+}
 
 /* Follows rfid_reader_halt(), and leaves the reader clean if it still answers. */
 void rfid_supervisor_stop(struct rfid_device *rd)

@@ -17,10 +17,12 @@ struct rfid_device;
  * struct rfid_supervisor_ops - what the supervisor needs from above, with op_lock
  * @restore: apply the user's settings to a reader that has been set up
  * @auto_read: read the tags that have come, and send their "arrived"
+ * @block_probe: does an offline reader have to hear something else before a probe?
  */
 struct rfid_supervisor_ops {
 	int (*restore)(struct rfid_device *rd);
 	void (*auto_read)(struct rfid_device *rd);
+	bool (*block_probe)(struct rfid_device *rd);
 };
 
 /**
@@ -36,6 +38,7 @@ struct rfid_supervisor_ops {
  * @last_poll: when the latest one started
  * @last_answer: when the reader last answered a request
  * @setup_due: when the reader is to be set up again; 0 for never
+ * @configure_due: when to stop waiting for its settings; 0 if it does not
  * @retry_due: offline, when to try to reach it
  * @retries: how often that has failed
  */
@@ -51,6 +54,7 @@ struct rfid_supervisor {
 	u64 last_poll;
 	u64 last_answer;
 	u64 setup_due;
+	u64 configure_due;
 	u64 retry_due;
 	unsigned int retries;
 };
@@ -66,6 +70,11 @@ int rfid_supervisors_init(void);
 void rfid_supervisors_exit(void);
 void rfid_supervisor_init(struct rfid_device *rd, const struct rfid_supervisor_ops *ops);
 void rfid_supervisor_stop(struct rfid_device *rd);
+void rfid_supervisor_suspend(struct rfid_device *rd);
+void rfid_supervisor_resume(struct rfid_device *rd);
+void rfid_set_suspending(bool suspending);
+bool rfid_is_suspending(void);
+void rfid_queue_work(struct work_struct *work);
 void rfid_reschedule(struct rfid_device *rd);
 void rfid_schedule_setup_in(struct rfid_device *rd, unsigned int ms);
 void rfid_get_info(struct rfid_device *rd, struct rfid_info *info);
@@ -76,5 +85,6 @@ void rfid_op_end(struct rfid_device *rd);
 /* Within an operation */
 int rfid_setup(struct rfid_device *rd);
 int rfid_poll_once(struct rfid_device *rd);
+void rfid_configured(struct rfid_device *rd);
 
 #endif

@@ -148,6 +148,9 @@ static int wait_for_tag(struct rfid_tag_op *op, const struct rfid_uid *uid, u64 
 	add_wait_queue(&field->wait, &wait);
 	for (;;) {
 		err = rfid_interrupted(op->reader);
+		/* The call has done nothing yet, so it gives way to a stop and the freezer too. */
+		if (!err && signal_pending(current))
+			err = -EINTR;
 		if (!err && !rfid_reader_is_online(op->reader))
 			err = -ENOLINK;
 		if (err || rfid_field_seen_since(field, uid, since))
@@ -220,7 +223,8 @@ static int open_after_poll(struct rfid_tag_op *op)
 	bool passive = op->reader->driver->flags & RFID_DRIVER_PASSIVE;
 	struct rfid_field_state *field = op_field(op);
 	u64 reports_ns = READ_ONCE(field->presence.period) * (RFID_TRIES + 1ULL);
-	u64 deadline = ktime_get_ns() + max_t(u64, reports_ns, RFID_REPORT_WAIT_NS);
+	u64 deadline = ktime_get_ns() + max_t(u64, reports_ns, RFID_REPORT_WAIT_NS) +
+		       (u64)op->reader->values[RFID_CTRL_LINE_LATENCY] * NSEC_PER_MSEC;
 	u64 since = rfid_field_sightings(field);
 	struct rfid_tag_id id;
 	int polls, err, found;
@@ -301,24 +305,22 @@ static int attempt(struct rfid_tag_op *op, const struct rfid_action *action, voi
  * @op: the call
  * @action: what it does
  * @arg: for @action
- * @call: says how long the tag may take to come, and gets the reader's code for a failure
+ * @deadline: until when the tag may take to come
+ * @reader_error: gets the reader's own code if the call fails
  *
  * The reader is free for others while the call waits.
  *
  * Return: 0 or a negative errno.
  */
 int rfid_tag_op_run(struct rfid_tag_op *op, const struct rfid_action *action, void *arg,
-		    struct rfid_call *call)
+		    u64 deadline, u32 *reader_error)
 {
-	u64 deadline = ktime_get_ns() + (u64)call->wait_ms * NSEC_PER_MSEC;
 	struct rfid_device *rd = to_rfid_device(op->reader);
 	bool started = false;
 	int err, ret;
 
 	if (action->irreversible && !is_confirmed(op))
 		return -EPERM;
-	if (call->wait_ms == RFID_WAIT_FOREVER)
-		deadline = RFID_NEVER;
 
 	op->start = rfid_field_sightings(&rd->field);
 	for (;;) {
@@ -330,7 +332,7 @@ int rfid_tag_op_run(struct rfid_tag_op *op, const struct rfid_action *action, vo
 		/* Before the attempt, so that a tag which comes just as it fails is not missed. */
 		since = rfid_field_sightings(&rd->field);
 		err = attempt(op, action, arg, &started);
-		call->reader_error = err ? rd->reader.error : 0;
+		*reader_error = err ? rd->reader.error : 0;
 		rfid_op_end(rd);
 		if (started)
 			return err;

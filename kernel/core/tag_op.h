@@ -52,7 +52,7 @@ static inline bool rfid_tag_absent(int err)
 
 /* tag_op.c */
 int rfid_tag_op_run(struct rfid_tag_op *op, const struct rfid_action *action, void *arg,
-		    struct rfid_call *call);
+		    u64 deadline, u32 *reader_error);
 void rfid_auto_read(struct rfid_device *rd);
 
 /* protect.c */

@@ -103,21 +103,11 @@ void rfid_bus_status(struct rfid_bus *bus, struct rfid_port_status *status)
 	memset(status, 0, sizeof(*status));
 	mutex_lock(&port->lock);
 	status->state = bus->state;
+	status->line_flags = port->line_flags;
 	memcpy(status->overheard, bus->overheard, sizeof(status->overheard));
 	list_for_each_entry(drop, &port->drops.drops, node)
 		status->readers[status->num_readers++] = drop->reader->info.number;
 	mutex_unlock(&port->lock);
-}
-
-/* The readers may have been without power. */
-void rfid_bus_resume(struct rfid_bus *bus)
-{
-	struct rfid_drop *drop;
-
-	mutex_lock(&bus->port->lock);
-	list_for_each_entry(drop, &bus->port->drops.drops, node)
-		rfid_report_restart(drop->reader);
-	mutex_unlock(&bus->port->lock);
 }
 
 /* The line is dead. Every call on its readers ends with -ENODEV. */

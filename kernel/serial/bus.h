@@ -12,6 +12,7 @@
  * @config: what is known about the readers; constant while @search_work may run
  * @state: &enum rfid_port_state; under the port's lock
  * @overheard: see &struct rfid_port_status; likewise
+ * @was_exclusive: for the line discipline: the tty was so before it came
  * @search: where the search is
  * @search_work: makes one probe each time
  */
@@ -21,6 +22,7 @@ struct rfid_bus {
 	struct rfid_port_config config;
 	u32 state;
 	char overheard[sizeof_field(struct rfid_port_status, overheard)];
+	bool was_exclusive;
 	struct rfid_search search;
 	struct delayed_work search_work;
 };
@@ -36,7 +38,6 @@ int rfid_bus_declare(struct rfid_bus *bus, const struct rfid_port_config *config
 		     const struct rfid_serial_driver *driver, struct module *owner);
 void rfid_bus_stop(struct rfid_bus *bus);
 void rfid_bus_status(struct rfid_bus *bus, struct rfid_port_status *status);
-void rfid_bus_resume(struct rfid_bus *bus);
 void rfid_bus_hangup(struct rfid_bus *bus);
 void rfid_bus_shutdown(struct rfid_bus *bus);
 void rfid_bus_free(struct rfid_bus *bus);

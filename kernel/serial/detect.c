@@ -38,11 +38,13 @@ static int check_form(const struct rfid_port_config *config)
 
 	if (count > RFID_MAX_BUS_READERS)
 		return -EMSGSIZE;
-	if (config->flags & ~RFID_PORT_SCAN || (is_scan(config) && count) ||
-	    config->protocol[RFID_MAX_NAME - 1] ||
+	if (config->flags & ~(RFID_PORT_SCAN | RFID_PORT_CONFIGURE) ||
+	    (is_scan(config) && count) || config->protocol[RFID_MAX_NAME - 1] ||
 	    memchr_inv(config->padding, 0, sizeof(config->padding)) ||
 	    memchr_inv(config->addresses + count, 0, (RFID_MAX_BUS_READERS - count) * sizeof(u32)))
 		return -EINVAL;
+	if (config->latency_ms > RFID_MAX_LATENCY_MS)
+		return -EDOM;
 	for (i = 0; i < count; i++)
 		for (j = 0; j < i; j++)
 			if (config->addresses[i] == config->addresses[j])
@@ -197,6 +199,6 @@ void rfid_search_overhear(struct rfid_port *port, bool idle, char *protocol, siz
 			strscpy_pad(protocol, driver->core.name, size);
 		mutex_unlock(&port->lock);
 	}
-	if (idle && line.baud && !rfid_port_claim(port, NULL, &line))
+	if (idle && line.baud && !rfid_port_claim(port, NULL, &line, false))
 		rfid_port_release(port);
 }

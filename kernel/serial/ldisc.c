@@ -51,6 +51,7 @@ static int ldisc_port_set_line(struct rfid_port *port, const struct rfid_line *l
 	};
 	struct tty_struct *tty = port->backend_data;
 	struct ktermios termios;
+	int err, refused = 0;
 
 	if (tty_io_error(tty))
 		return -ENODEV;
@@ -66,7 +67,18 @@ static int ldisc_port_set_line(struct rfid_port *port, const struct rfid_line *l
 	termios.c_cflag &= HUPCL;
 	termios.c_cflag |= CS8 | CREAD | CLOCAL | parities[line->parity];
 	tty_termios_encode_baud_rate(&termios, line->baud, line->baud);
-	return tty_set_termios(tty, &termios);
+	err = tty_set_termios(tty, &termios);
+	if (err)
+		return err;
+
+	/* A driver that cannot do something says so only by leaving it out. */
+	down_read(&tty->termios_rwsem);
+	if ((tty->termios.c_cflag ^ termios.c_cflag) & PARENB)
+		refused |= RFID_LINE_PARITY_REFUSED;
+	if (!rfid_speed_matches(tty_get_baud_rate(tty), line->baud))
+		refused |= RFID_LINE_SPEED_REFUSED;
+	up_read(&tty->termios_rwsem);
+	return refused;
 }
 
 static void ldisc_port_status_changed(struct rfid_port *port)
@@ -92,9 +104,30 @@ static void ldisc_close(struct tty_struct *tty)
 	rfid_bus_hangup(bus);
 	rfid_bus_shutdown(bus);
 	clear_bit(TTY_DO_WRITE_WAKEUP, &tty->flags);
+	if (!bus->was_exclusive)
+		clear_bit(TTY_EXCLUSIVE, &tty->flags);
 	tty->disc_data = NULL;
 	rfid_bus_free(bus);
 	put_device(parent);
+}
+
+/* The line discipline before us may have stopped either direction, and nobody else would undo it. */
+static void restart_flow(struct tty_struct *tty)
+{
+	spin_lock_irq(&tty->flow.lock);
+	tty->flow.tco_stopped = false;
+	spin_unlock_irq(&tty->flow.lock);
+	start_tty(tty);
+	tty_unthrottle(tty);
+}
+
+static bool reads_settings(unsigned int cmd)
+{
+#ifdef TCGETS2
+	if (cmd == TCGETS2)
+		return true;
+#endif
+	return cmd == TCGETS;
 }
 
 static int ldisc_open(struct tty_struct *tty)
@@ -119,6 +152,9 @@ static int ldisc_open(struct tty_struct *tty)
 	}
 	tty->disc_data = bus;
 	tty->receive_room = 65536;
+	restart_flow(tty);
+	/* Whoever else opened the tty could take the line discipline off, and talk to the reader. */
+	bus->was_exclusive = test_and_set_bit(TTY_EXCLUSIVE, &tty->flags);
 
 	/* If no protocol can be probed, the port waits for one to be named. */
 	rfid_bus_search(bus, &unknown, RFID_SEARCH_GRACE_MS);
@@ -170,7 +206,7 @@ static int ldisc_ioctl(struct tty_struct *tty, unsigned int cmd, unsigned long a
 	struct rfid_port_config config;
 
 	/* The settings of the line may be read, but are ours to change. */
-	if (cmd == TCGETS)
+	if (reads_settings(cmd))
 		return tty_mode_ioctl(tty, cmd, arg);
 	if (_IOC_TYPE(cmd) != RFID_IOC_TYPE)
 		return -ENOIOCTLCMD;
@@ -220,11 +256,24 @@ static struct tty_ldisc_ops ldisc_ops = {
 	.poll		= ldisc_poll,
 };
 
+#define USED(number, option)	(IS_ENABLED(CONFIG_##option) ? BIT(number) : 0)
+
+/*
+ * The tty layer overwrites a slot in use without a word, and cannot be asked about one. These
+ * belong to drivers that this kernel has. MCTP is rare enough to leave 28 as a second choice.
+ */
+#define USED_LDISCS (BIT(N_TTY) | BIT(N_NULL) | USED(N_SLIP, SLIP) | \
+	USED(N_MOUSE, SERIO_SERPORT) | USED(N_PPP, PPP_ASYNC) | USED(N_AX25, MKISS) | \
+	USED(N_6PACK, 6PACK) | USED(N_HDLC, N_HDLC) | USED(N_SYNC_PPP, PPP_SYNC_TTY) | \
+	USED(N_HCI, BT_HCIUART) | USED(N_SLCAN, CAN_SLCAN) | USED(N_PPS, PPS_CLIENT_LDISC) | \
+	USED(N_CAIF, CAIF_TTY) | USED(N_GSM0710, N_GSM) | USED(N_NCI, NFC_NCI_UART) | \
+	USED(N_SPEAKUP, SPEAKUP) | USED(N_CAN327, CAN_CAN327) | \
+	(IS_BUILTIN(CONFIG_MCTP_SERIAL) ? BIT(N_MCTP) : 0))
+
 int rfid_ldisc_register(void)
 {
-	/* The tty layer overwrites a slot in use without a word. This one always is. */
-	if (ldisc <= N_TTY || ldisc >= NR_LDISCS || ldisc == N_NULL) {
-		pr_err("ldisc=%d is not a free line discipline below %d\n", ldisc, NR_LDISCS);
+	if (ldisc < 0 || ldisc >= NR_LDISCS || USED_LDISCS & BIT(ldisc)) {
+		pr_err("ldisc=%d is not a free line discipline; try %d\n", ldisc, N_R3964);
 		return -EINVAL;
 	}
 	ldisc_ops.num = ldisc;

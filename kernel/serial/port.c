@@ -2,9 +2,13 @@
 /* What all ports do alike: turns, buffered output, a timer and waiting. */
 #include <linux/sched.h>
 #include <linux/slab.h>
+#include <linux/stringhash.h>
 
 #include "compat.h"
 #include "port.h"
+
+/* For a USB adapter to pass on what it has been given. */
+#define RFID_TX_SLACK_NS	(20 * NSEC_PER_MSEC)
 
 /*
  * Freezable, so that nothing is written to a suspended UART. It is a queue of its
@@ -64,6 +68,7 @@ void rfid_port_write(struct rfid_port *port, const u8 *buf, size_t len)
 {
 	lockdep_assert_held(&port->lock);
 
+	port->tx_end = max(port->tx_end, ktime_get_ns()) + (u64)len * port->byte_ns;
 	kfifo_in(&port->tx, buf, len);
 	port_push(port);
 }
@@ -78,6 +83,14 @@ void rfid_port_discard(struct rfid_port *port)
 	kfifo_reset(&port->tx);
 	port->discarding = true;
 	queue_work(port_wq, &port->tx_work);
+}
+
+/* After a request has failed: a stalled transmitter must not send it later. */
+void rfid_port_discard_stale(struct rfid_port *port)
+{
+	/* Not a handshake character that has been written only just now. */
+	if (ktime_get_ns() > port->tx_end + RFID_TX_SLACK_NS)
+		rfid_port_discard(port);
 }
 
 static void keep_recent(struct rfid_port *port, const u8 *buf, size_t len)
@@ -167,13 +180,51 @@ int rfid_port_wait(struct rfid_port *port, u64 deadline)
 
 static int port_set_line(struct rfid_port *port, const struct rfid_line *line)
 {
-	int err;
+	static const u32 parity_flags[] = {
+		[RFID_PARITY_ODD] = RFID_LINE_ODD_PARITY, [RFID_PARITY_EVEN] = RFID_LINE_EVEN_PARITY,
+	};
+	int refused;
 
 	if (port->line.baud == line->baud && port->line.parity == line->parity)
 		return 0;
-	err = port->backend->set_line(port, line);
-	port->line = err ? (struct rfid_line){} : *line;
-	return err;
+	refused = port->backend->set_line(port, line);
+	if (refused < 0) {
+		port->line.baud = 0;
+		return refused;
+	}
+	port->line = *line;
+
+	mutex_lock(&port->lock);
+	port->line_flags &= ~(RFID_LINE_ODD_PARITY | RFID_LINE_EVEN_PARITY);
+	port->line_flags |= parity_flags[line->parity] | refused;
+	mutex_unlock(&port->lock);
+	return 0;
+}
+
+static void take_turn(struct rfid_port *port)
+{
+	mutex_lock(&port->queue_lock);
+	mutex_lock(&port->turn);
+	while (atomic_read(&port->outputs_waiting)) {
+		mutex_unlock(&port->turn);
+		wait_event_idle(port->wait, !atomic_read(&port->outputs_waiting));
+		mutex_lock(&port->turn);
+	}
+	mutex_unlock(&port->queue_lock);
+}
+
+/* Comes right after the exchange that is under way, and lets that know. */
+static void take_turn_first(struct rfid_port *port)
+{
+	mutex_lock(&port->lock);
+	if (atomic_inc_return(&port->outputs_waiting) == 1)
+		port->output_since = ktime_get_ns();
+	mutex_unlock(&port->lock);
+	rfid_port_wake(port);
+
+	mutex_lock(&port->turn);
+	atomic_dec(&port->outputs_waiting);
+	rfid_port_wake(port);
 }
 
 /**
@@ -181,18 +232,20 @@ static int port_set_line(struct rfid_port *port, const struct rfid_line *line)
  * @port: the port
  * @listener: hears the line from now on; may be NULL
  * @line: the settings for that
+ * @output: it is to switch an output, and goes ahead of the queue
  *
  * Return: 0 with the lock of the port held, or an error without it.
  */
 int rfid_port_claim(struct rfid_port *port, struct rfid_reader *listener,
-		    const struct rfid_line *line)
+		    const struct rfid_line *line, bool output)
 {
 	unsigned int bits = line->parity == RFID_PARITY_NONE ? 10 : 11;
 	int err;
 
-	mutex_lock(&port->queue_lock);
-	mutex_lock(&port->turn);
-	mutex_unlock(&port->queue_lock);
+	if (output)
+		take_turn_first(port);
+	else
+		take_turn(port);
 
 	err = READ_ONCE(port->hung_up) ? -ENODEV : port_set_line(port, line);
 	if (err) {
@@ -242,6 +295,18 @@ void rfid_port_put(struct rfid_port *port)
 	kref_put(&port->kref, port_free);
 }
 
+/* A USB adapter may get another tty each time, but its interface is named after the socket. */
+static u32 place_of(const char *name, struct device *dev)
+{
+	for (; dev; dev = dev->parent) {
+		if (dev->bus && !strcmp(dev->bus->name, "usb")) {
+			name = dev_name(dev);
+			break;
+		}
+	}
+	return full_name_hash(NULL, name, strlen(name));
+}
+
 struct rfid_port *rfid_port_create(const char *name, struct device *parent,
 				   const struct rfid_port_backend *backend, void *data)
 {
@@ -252,6 +317,7 @@ struct rfid_port *rfid_port_create(const char *name, struct device *parent,
 
 	strscpy(port->name, name, sizeof(port->name));
 	port->parent = parent;
+	port->place = place_of(name, parent);
 	port->backend = backend;
 	port->backend_data = data;
 	kref_init(&port->kref);

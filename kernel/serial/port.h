@@ -36,7 +36,8 @@ struct rfid_line {
  * struct rfid_port_backend - what a port needs from below
  * @write: takes what fits without waiting, and returns how much that was
  * @discard: drops what has not been sent yet
- * @set_line: changes the settings
+ * @set_line: changes the settings. Returns an error, or the &enum rfid_line_flag of
+ *	those that the port has not taken.
  * @status_changed: there is something new to tell about the readers; optional
  *
  * Only @write is called with the lock of the port held. None is called after
@@ -58,18 +59,23 @@ struct rfid_port_backend {
  * struct rfid_port - a serial line
  * @name: for people
  * @parent: the device that readers hang from; may be NULL
+ * @place: see &struct rfid_reader
  * @backend: provides it
  * @backend_data: belongs to the back end
  * @kref: the back end has a reference, and so has each reader
  * @drops: the readers on it
  * @queue_lock: see above
  * @turn: see above
+ * @outputs_waiting: requests that go ahead of the queue
+ * @output_since: when the first of them came; under @lock
  * @line: its settings, under @turn; zero if they are not known
  * @lock: see above; covers the rest
  * @wait: woken by rfid_port_wake()
  * @hung_up: the line no longer works
+ * @line_flags: &enum rfid_line_flag
  * @listener: gets what comes in; may be NULL
  * @rx_time: when the latest bytes came in
+ * @tx_end: when the bytes that have been written should have left
  * @byte_ns: the time that one character takes
  * @overhearing: @recent is wanted
  * @recent: the latest bytes that have come in, the last at the end
@@ -84,18 +90,23 @@ struct rfid_port_backend {
 struct rfid_port {
 	char name[RFID_MAX_NAME];
 	struct device *parent;
+	u32 place;
 	const struct rfid_port_backend *backend;
 	void *backend_data;
 	struct kref kref;
 	struct rfid_multidrop drops;
 	struct mutex queue_lock;	/* see above */
 	struct mutex turn;		/* see above */
+	atomic_t outputs_waiting;
+	u64 output_since;
 	struct rfid_line line;
 	struct mutex lock;		/* see above */
 	wait_queue_head_t wait;
 	bool hung_up;
+	u32 line_flags;
 	struct rfid_reader *listener;
 	u64 rx_time;
+	u64 tx_end;
 	u32 byte_ns;
 	bool overhearing;
 	u8 recent[RFID_PORT_RECENT];
@@ -113,6 +124,12 @@ static inline const struct rfid_serial_driver *to_serial_driver(const struct rfi
 	return container_of(reader->driver, struct rfid_serial_driver, core);
 }
 
+/* Within 3%, which a UART at the other end still takes. */
+static inline bool rfid_speed_matches(u32 actual, u32 wanted)
+{
+	return actual >= wanted - wanted / 32 && actual <= wanted + wanted / 32;
+}
+
 int rfid_ports_init(void);
 void rfid_ports_exit(void);
 
@@ -128,7 +145,7 @@ void rfid_port_receive(struct rfid_port *port, const u8 *buf, size_t len, enum r
 void rfid_port_writable(struct rfid_port *port);
 
 int rfid_port_claim(struct rfid_port *port, struct rfid_reader *listener,
-		    const struct rfid_line *line);
+		    const struct rfid_line *line, bool output);
 void rfid_port_release(struct rfid_port *port);
 void rfid_port_forget(struct rfid_port *port, struct rfid_reader *listener);
 
@@ -136,6 +153,7 @@ void rfid_port_forget(struct rfid_port *port, struct rfid_reader *listener);
 bool rfid_port_has_room(struct rfid_port *port, size_t len);
 void rfid_port_write(struct rfid_port *port, const u8 *buf, size_t len);
 void rfid_port_discard(struct rfid_port *port);
+void rfid_port_discard_stale(struct rfid_port *port);
 void rfid_port_set_timer(struct rfid_port *port, u64 at);
 int rfid_port_wait(struct rfid_port *port, u64 deadline);
 

@@ -16,6 +16,11 @@ static struct rfid_port *port_of(struct rfid_reader *reader)
 	return to_station(reader)->port;
 }
 
+static u64 latency_ns(struct rfid_reader *reader)
+{
+	return (u64)READ_ONCE(reader->values[RFID_CTRL_LINE_LATENCY]) * NSEC_PER_MSEC;
+}
+
 static bool is_line_error(int err)
 {
 	return err == -ETIMEDOUT || err == -EBADMSG;
@@ -43,17 +48,31 @@ static void account(struct rfid_reader *reader, int err)
 		rfid_report_link_error(reader, err);
 }
 
+static int make_attempt(struct rfid_reader *reader, rfid_attempt_t attempt, void *arg, bool retry)
+{
+	int err;
+
+	if (retry)
+		reader->values[RFID_CTRL_LINE_RETRIES]++;
+	err = attempt(reader, arg);
+	account(reader, err);
+	if (is_line_error(err))
+		rfid_port_discard_stale(port_of(reader));
+	return err;
+}
+
 /* After @tries attempts since @start, of which the last has ended in @err. */
 static bool should_retry(struct rfid_reader *reader, int err, unsigned int tries, u64 start)
 {
 	struct rfid_station *station = to_station(reader);
+	u64 limit = RFID_GARBLED_NS + RFID_LINE_TRIES * latency_ns(reader);
 	u64 now = ktime_get_ns();
 
 	if (!is_line_error(err) || station->serial.probing || reader->link_error)
 		return false;
-	if (tries < RFID_LINE_TRIES && now - start <= RFID_GARBLED_NS)
+	if (tries < RFID_LINE_TRIES && now - start <= limit)
 		return true;
-	if (now - station->last_answer > RFID_GARBLED_NS)
+	if (now - station->last_answer > limit)
 		rfid_report_link_error(reader, err);
 	return false;
 }
@@ -71,25 +90,29 @@ static bool should_retry(struct rfid_reader *reader, int err, unsigned int tries
 int rfid_serial_request(struct rfid_reader *reader, rfid_attempt_t attempt, void *arg,
 			unsigned int flags)
 {
+	bool output = flags & RFID_REQUEST_OUTPUT;
 	unsigned int tries = 0;
 	u64 start = 0;
 	bool again;
 	int err;
 
 	do {
-		err = rfid_station_claim(reader);
+		int held_up = 0;
+
+		if (!output && !rfid_serial(reader)->probing)
+			held_up = rfid_outputs_flush(reader);
+		err = rfid_station_claim(reader, output);
 		if (err)
 			return err;
 		if (!tries)
 			start = ktime_get_ns();
 
-		err = READ_ONCE(reader->link_error);
-		if (!err) {
-			if (tries)
-				reader->values[RFID_CTRL_LINE_RETRIES]++;
-			err = attempt(reader, arg);
-			account(reader, err);
-		}
+		/* An output is tried whatever is known about the link. */
+		err = output ? 0 : READ_ONCE(reader->link_error);
+		if (!err)
+			err = held_up;
+		if (!err)
+			err = make_attempt(reader, attempt, arg, tries);
 		again = !(flags & RFID_REQUEST_ONCE) && should_retry(reader, err, ++tries, start);
 		rfid_port_release(port_of(reader));
 	} while (again);
@@ -146,10 +169,11 @@ u32 rfid_serial_byte_ns(struct rfid_reader *reader)
 }
 EXPORT_SYMBOL_GPL(rfid_serial_byte_ns);
 
-/* The time when @bytes have crossed the line, and the reader has had @ms to think. */
+/* The time when @bytes have crossed the line, with its latency, and the reader has had @ms. */
 u64 rfid_serial_deadline(struct rfid_reader *reader, size_t bytes, unsigned int ms)
 {
-	return ktime_get_ns() + (u64)bytes * port_of(reader)->byte_ns + (u64)ms * NSEC_PER_MSEC;
+	return ktime_get_ns() + (u64)bytes * port_of(reader)->byte_ns + (u64)ms * NSEC_PER_MSEC +
+	       latency_ns(reader);
 }
 EXPORT_SYMBOL_GPL(rfid_serial_deadline);
 
@@ -159,6 +183,15 @@ int rfid_serial_wait(struct rfid_reader *reader, u64 deadline)
 	return rfid_port_wait(port_of(reader), deadline);
 }
 EXPORT_SYMBOL_GPL(rfid_serial_wait);
+
+/* Since when an output has been waiting for this exchange to end, or 0. */
+u64 rfid_serial_output_waits(struct rfid_reader *reader)
+{
+	struct rfid_port *port = port_of(reader);
+
+	return atomic_read(&port->outputs_waiting) ? port->output_since + latency_ns(reader) : 0;
+}
+EXPORT_SYMBOL_GPL(rfid_serial_output_waits);
 
 void rfid_serial_wake(struct rfid_reader *reader)
 {

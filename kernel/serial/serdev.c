@@ -12,6 +12,10 @@
 #include "bus.h"
 #include "compat.h"
 
+static bool configure_serdev;
+module_param(configure_serdev, bool, 0644);
+MODULE_PARM_DESC(configure_serdev, "Readers on serdev report no tags before their settings have come");
+
 struct rfid_serdev {
 	struct rfid_bus *bus;
 	struct regulator *vcc;
@@ -40,9 +44,20 @@ static int serdev_port_set_line(struct rfid_port *port, const struct rfid_line *
 		[RFID_PARITY_ODD]	= SERDEV_PARITY_ODD,
 		[RFID_PARITY_EVEN]	= SERDEV_PARITY_EVEN,
 	};
+	struct serdev_device *serdev = port_serdev(port);
+	int refused = 0;
 
-	serdev_device_set_baudrate(port_serdev(port), line->baud);
-	return serdev_device_set_parity(port_serdev(port), parities[line->parity]);
+	if (!rfid_speed_matches(serdev_device_set_baudrate(serdev, line->baud), line->baud))
+		refused |= RFID_LINE_SPEED_REFUSED;
+	if (serdev_device_set_parity(serdev, parities[line->parity]))
+		refused |= RFID_LINE_PARITY_REFUSED;
+
+	/* No program stands by to ask why the reader stays offline. */
+	if (refused & ~port->line_flags & RFID_LINE_SPEED_REFUSED)
+		dev_warn(&serdev->dev, "this UART cannot do %u baud\n", line->baud);
+	if (refused & ~port->line_flags & RFID_LINE_PARITY_REFUSED)
+		dev_warn(&serdev->dev, "this UART has no parity, which the reader needs\n");
+	return refused;
 }
 
 static const struct rfid_port_backend serdev_backend = {
@@ -91,6 +106,8 @@ static int serdev_read_config(struct device *dev, const struct rfid_serial_drive
 	int count;
 
 	strscpy(config->protocol, driver->core.name, sizeof(config->protocol));
+	if (configure_serdev)
+		config->flags = RFID_PORT_CONFIGURE;
 	device_property_read_u32(dev, "current-speed", &config->baud);
 
 	if (!addresses || !device_property_present(dev, addresses))
@@ -166,7 +183,7 @@ static void serdev_remove(struct serdev_device *serdev)
 	rfid_bus_free(rs->bus);
 }
 
-/* Callers and the core's work are frozen by now, so no exchange is under way. */
+/* The core has taken the readers offline by now, and sets them up again afterwards. */
 static int serdev_suspend(struct device *dev)
 {
 	return serdev_power(dev_get_drvdata(dev), false);
@@ -174,10 +191,7 @@ static int serdev_suspend(struct device *dev)
 
 static int serdev_resume(struct device *dev)
 {
-	struct rfid_serdev *rs = dev_get_drvdata(dev);
-
-	rfid_bus_resume(rs->bus);
-	return serdev_power(rs, true);
+	return serdev_power(dev_get_drvdata(dev), true);
 }
 
 static DEFINE_SIMPLE_DEV_PM_OPS(serdev_pm_ops, serdev_suspend, serdev_resume);

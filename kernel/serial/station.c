@@ -42,6 +42,7 @@ static const struct rfid_control station_controls[] = {
 	{ RFID_COUNTER(LINE_TIMEOUTS, "line-timeouts") },
 	{ RFID_COUNTER(LINE_RETRIES, "line-retries") },
 	{ RFID_COUNTER(LINE_JUNK, "line-junk"), .unit = "B" },
+	{ RFID_INT(LINE_LATENCY, "line-latency", 0, RFID_MAX_LATENCY_MS), .unit = "ms" },
 	{ }
 };
 
@@ -82,7 +83,7 @@ int rfid_station_probe(struct rfid_reader *reader)
 	int err;
 
 	if (!to_serial_driver(reader)->probe) {
-		err = rfid_station_claim(reader);
+		err = rfid_station_claim(reader, false);
 		if (!err)
 			rfid_port_release(station->port);
 		return err;
@@ -164,6 +165,11 @@ static void station_wake(struct rfid_reader *reader)
 	rfid_port_wake(to_station(reader)->port);
 }
 
+static void station_suspend(struct rfid_reader *reader)
+{
+	rfid_port_forget(to_station(reader)->port, reader);
+}
+
 static void station_stop(struct rfid_reader *reader)
 {
 	struct rfid_station *station = to_station(reader);
@@ -188,6 +194,7 @@ static const struct rfid_transport serial_transport = {
 	.take_turn	= station_take_turn,
 	.pass_turn	= station_pass_turn,
 	.wake		= station_wake,
+	.suspend	= station_suspend,
 	.stop		= station_stop,
 	.release	= station_release,
 };
@@ -204,6 +211,7 @@ struct rfid_reader *rfid_station_create(struct rfid_port *port,
 	station->serial.baud = spec->baud;
 	station->serial.address = address;
 	station->serial.on_bus = address != RFID_NO_ADDRESS;
+	station->serial.named = spec->config->protocol[0];
 	station->port = port;
 	station->owner = spec->owner;
 	station->fixed_baud = spec->config->baud;
@@ -220,6 +228,10 @@ struct rfid_reader *rfid_station_create(struct rfid_port *port,
 	station->pinned = !spec->declared;
 	if (station->pinned)
 		__module_get(station->owner);
+	reader->place = port->place;
+	reader->values[RFID_CTRL_LINE_LATENCY] = spec->config->latency_ms;
+	if (spec->config->flags & RFID_PORT_CONFIGURE)
+		reader->info.flags = RFID_INFO_UNCONFIGURED;
 	strscpy(reader->info.port, port->name, sizeof(reader->info.port));
 	return reader;
 }

@@ -51,7 +51,7 @@ static inline struct rfid_station *to_station(const struct rfid_reader *reader)
 }
 
 /* Takes the turn on the line, at the reader's settings. See rfid_port_claim(). */
-static inline int rfid_station_claim(struct rfid_reader *reader)
+static inline int rfid_station_claim(struct rfid_reader *reader, bool output)
 {
 	struct rfid_station *station = to_station(reader);
 	const struct rfid_line line = {
@@ -59,7 +59,7 @@ static inline int rfid_station_claim(struct rfid_reader *reader)
 		.parity = to_serial_driver(reader)->parity,
 	};
 
-	return rfid_port_claim(station->port, reader, &line);
+	return rfid_port_claim(station->port, reader, &line, output);
 }
 
 bool rfid_driver_has_speed(const struct rfid_serial_driver *driver, u32 baud);

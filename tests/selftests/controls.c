@@ -63,11 +63,13 @@ static const char *const pinned[] = {
 	[51] = "tag-active-errors int 0..255",
 	[52] = "tag-dwell int ms 0..2500",
 	[53] = "sightings int 1..2",
+	[54] = "line-latency int ms 0..2000",
+	[55] = "watch-inputs bool 0..1",
 };
 
 #define ID(n)			(1ULL << (n))
 #define IDS(first, last)	(ID((last) + 1) - ID(first))
-#define COMMON			(IDS(1, 7) | IDS(39, 42))
+#define COMMON			(IDS(1, 7) | IDS(39, 42) | ID(54))
 #define EASYIDENT_SPEEDS	" 1200 2400 4800 9600 19200 38400 57600 115200"
 
 static const struct family {
@@ -75,7 +77,7 @@ static const struct family {
 	uint64_t controls;
 } families[] = {
 	{ "megaset", " 9600 19200",
-	  COMMON | IDS(8, 9) | ID(12) | IDS(14, 24) | IDS(27, 29) | IDS(31, 32) },
+	  COMMON | IDS(8, 9) | ID(12) | IDS(14, 24) | IDS(27, 29) | IDS(31, 32) | ID(55) },
 	{ "rf300", " 19200 57600 115200",
 	  COMMON | IDS(9, 10) | ID(13) | ID(26) | IDS(33, 38) | IDS(43, 52) },
 	/* With the manual's firmware, which cannot beep yet. */

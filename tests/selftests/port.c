@@ -86,6 +86,7 @@ TEST_F(port, a_bad_call_is_refused_and_the_reader_stays)
 		{ { .protocol = "mega" }, -EPROTONOSUPPORT },
 		{ { .protocol = "megasetmegasetmegasetmegasetmega" }, -EINVAL },
 		{ { .baud = 1234 }, -EDOM },
+		{ { .latency_ms = RFID_MAX_LATENCY_MS + 1 }, -EDOM },
 		{ { .protocol = "rf300", .baud = 9600 }, -EDOM },
 		{ { .padding[0] = 1 }, -EINVAL },
 		{ { .padding[3] = 1 << 24 }, -EINVAL },
@@ -105,7 +106,7 @@ TEST_F(port, a_bad_call_is_refused_and_the_reader_stays)
 		EXPECT_EQ(cases[i].err, call(self->tty, RFID_IOC_PORT_START, &config))
 			TH_LOG("case %zu", i);
 	}
-	for (uint32_t flag = RFID_PORT_SCAN << 1; flag; flag <<= 1) {
+	for (uint32_t flag = RFID_PORT_CONFIGURE << 1; flag; flag <<= 1) {
 		config = (struct rfid_port_config){ .flags = flag };
 		EXPECT_EQ(-EINVAL, call(self->tty, RFID_IOC_PORT_START, &config));
 	}

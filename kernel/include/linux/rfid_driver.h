@@ -4,7 +4,7 @@
  *
  * A driver is straight-line code: send, wait for the reply, decode. Range checks,
  * read-modify-write, verification, retries and presence are in the core. The core
- * never runs two operations of one reader at the same time.
+ * never runs two operations of one reader at the same time, but for switch_output().
  */
 #ifndef _LINUX_RFID_DRIVER_H
 #define _LINUX_RFID_DRIVER_H
@@ -26,6 +26,7 @@ struct rfid_driver;
  * @priv: the driver's own state, zeroed at first
  * @transport_data: belongs to the &struct rfid_transport
  * @info: setup() fills in what the reader tells; use rfid_set_text() for strings
+ * @place: from the transport: a number that stays the same when it is plugged in again
  * @version: its firmware or variant, for &rfid_control.since
  * @uid_only_types: a bit for each tag type whose memory this firmware cannot reach
  * @pushes: the reader reports tags unasked, so poll() only checks that it answers
@@ -42,6 +43,7 @@ struct rfid_reader {
 	void *priv;
 	void *transport_data;
 	struct rfid_info info;
+	u32 place;
 	u32 version;
 	u32 uid_only_types;
 	bool pushes;
@@ -70,6 +72,7 @@ extern const struct rfid_menu_item rfid_levels[];
 #define RFID_CTRL_RESTORE	BIT(8)	/* the reader forgets it, so set it after setup() */
 #define RFID_CTRL_LOCAL		BIT(9)	/* get() works while the reader is offline */
 #define RFID_CTRL_DROPS_TAGS	BIT(10)	/* the tags in the field have left once it is set */
+#define RFID_CTRL_OUTPUT	BIT(11)	/* switch_output() takes the place of set() */
 
 /**
  * struct rfid_control - a setting, output or figure of a reader
@@ -105,6 +108,12 @@ struct rfid_control {
 	int (*set)(struct rfid_reader *reader, const struct rfid_control *control);
 };
 
+static inline bool rfid_has_control(const struct rfid_reader *reader,
+				    const struct rfid_control *control)
+{
+	return READ_ONCE(reader->version) >= control->since;
+}
+
 /* Each begins the initialiser of a &struct rfid_control. */
 #define RFID_CONTROL(_id, _name, _type) \
 	.id = RFID_CTRL_##_id, .name = _name, .type = RFID_CTRL_TYPE_##_type
@@ -124,6 +133,9 @@ struct rfid_control {
 	RFID_INT(AUTO_READ_OFFSET, "auto-read-offset", 0, U16_MAX), .unit = "B"
 #define RFID_CONTROL_AUTO_READ_LENGTH \
 	RFID_INT(AUTO_READ_LENGTH, "auto-read-length", 0, RFID_MAX_EVENT_DATA), .unit = "B"
+
+/* While this is on, poll() reads the inputs and passes them to rfid_report_input(). */
+#define RFID_CONTROL_WATCH_INPUTS	RFID_BOOL(WATCH_INPUTS, "watch-inputs")
 
 /* The reader's own word on its state, whose bits its page in the manual explains. */
 #define RFID_CONTROL_STATUS \
@@ -298,7 +310,11 @@ enum rfid_driver_flag {
  * @reset: restart it
  * @restore_defaults: of the factory
  * @save_settings: make the present ones outlast the power
- * @beep: sound
+ * @switch_output: set a relay, buzzer or LED. It may be called at any time, also during
+ *	another operation and while the reader is offline. For "off" it makes one quick
+ *	attempt, or returns -EDESTADDRREQ if that needs a probe first. @pulse_ms is for a
+ *	reader that can time a pulse itself; the core ends it in any case.
+ * @beep: sound, in a reader whose buzzer is no output
  * @read_eeprom: within the range that @setup has stated
  * @write_eeprom: likewise
  */
@@ -319,6 +335,8 @@ struct rfid_driver {
 	int (*reset)(struct rfid_reader *reader);
 	int (*restore_defaults)(struct rfid_reader *reader);
 	int (*save_settings)(struct rfid_reader *reader);
+	int (*switch_output)(struct rfid_reader *reader, const struct rfid_control *control,
+			     u32 value, u32 pulse_ms);
 	int (*beep)(struct rfid_reader *reader, const struct rfid_beep *beep);
 	int (*read_eeprom)(struct rfid_reader *reader, struct rfid_span *span);
 	int (*write_eeprom)(struct rfid_reader *reader, struct rfid_span *span);
@@ -351,6 +369,7 @@ struct rfid_sighting {
 /* For a driver, from any context that may sleep */
 void rfid_report_tag(struct rfid_reader *reader, const struct rfid_sighting *sighting);
 void rfid_report_released(struct rfid_reader *reader);
+void rfid_report_input(struct rfid_reader *reader, u32 id, bool value);
 void rfid_report_restart(struct rfid_reader *reader);
 void rfid_report_link_error(struct rfid_reader *reader, int err);
 void rfid_schedule_poll(struct rfid_reader *reader);
@@ -369,7 +388,8 @@ int rfid_sleep(struct rfid_reader *reader, unsigned int ms);
  * @take_turn: may the reader be polled now? If not, call rfid_turn_ready() later.
  * @pass_turn: end that turn, or the wait for it
  * @wake: make a request that waits look at &rfid_reader.link_error
- * @stop: after this, the transport calls the driver no more
+ * @suspend: stop calling the driver, until the next request
+ * @stop: the same for good
  * @release: free &rfid_reader.transport_data
  */
 struct rfid_transport {
@@ -379,6 +399,7 @@ struct rfid_transport {
 	bool (*take_turn)(struct rfid_reader *reader);
 	void (*pass_turn)(struct rfid_reader *reader);
 	void (*wake)(struct rfid_reader *reader);
+	void (*suspend)(struct rfid_reader *reader);
 	void (*stop)(struct rfid_reader *reader);
 	void (*release)(struct rfid_reader *reader);
 };
@@ -393,6 +414,7 @@ void rfid_reader_unregister(struct rfid_reader *reader);
 bool rfid_reader_is_online(struct rfid_reader *reader);
 void rfid_reader_set_address(struct rfid_reader *reader, u32 address);
 void rfid_report_answer(struct rfid_reader *reader);
+int rfid_outputs_flush(struct rfid_reader *reader);
 void rfid_turn_ready(struct rfid_reader *reader);
 
 #endif

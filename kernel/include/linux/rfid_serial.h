@@ -33,6 +33,7 @@ enum rfid_rx_flag {
  * @next_baud: a speed that it may take at its next restart, or 0
  * @address: on its line; %RFID_NO_ADDRESS until a reader alone has told it
  * @on_bus: others may share the line
+ * @named: the user or the firmware has named its protocol
  * @scanning: probe() may take any reader that answers, and should be quick
  * @probing: a missing answer is no surprise, and is not tried again
  * @secret: what is on the line may be a password, and stays out of traces
@@ -42,6 +43,7 @@ struct rfid_serial {
 	u32 next_baud;
 	u32 address;
 	bool on_bus;
+	bool named;
 	bool scanning;
 	bool probing;
 	bool secret;
@@ -131,6 +133,7 @@ int rfid_serial_get_speed(struct rfid_reader *reader, const struct rfid_control 
 
 enum rfid_request_flag {
 	RFID_REQUEST_ONCE	= BIT(0),	/* must not be repeated before the tag is checked */
+	RFID_REQUEST_OUTPUT	= BIT(1),	/* from switch_output(): it goes first */
 };
 
 typedef int (*rfid_attempt_t)(struct rfid_reader *reader, void *arg);
@@ -149,6 +152,7 @@ void rfid_serial_discard(struct rfid_reader *reader);
 u32 rfid_serial_byte_ns(struct rfid_reader *reader);
 u64 rfid_serial_deadline(struct rfid_reader *reader, size_t bytes, unsigned int ms);
 int rfid_serial_wait(struct rfid_reader *reader, u64 deadline);
+u64 rfid_serial_output_waits(struct rfid_reader *reader);
 void rfid_serial_wake(struct rfid_reader *reader);
 void rfid_serial_set_timer(struct rfid_reader *reader, u64 at);
 u64 rfid_serial_rx_time(struct rfid_reader *reader);

@@ -10,6 +10,11 @@
 #define MEGASET_SCAN_MS		30
 /* A USB adapter may hold back the end of a report for 16 ms. */
 #define MEGASET_REPORT_MS	20
+/* Longer than any air time. An output waits no longer for an exchange that stays silent. */
+#define MEGASET_YIELD_MS	130
+/* An "off" is sent again this often, so that it gets through as soon as the line does. */
+#define MEGASET_OFF_MS		45
+#define MEGASET_OFF_TRIES	4
 
 struct megaset_request {
 	const u8 *command;
@@ -40,8 +45,8 @@ static void megaset_received(struct megaset_link *link, enum rfid_frame_kind kin
 
 	rfid_serial_received(reader, kind, buf, len, NULL);
 	if (kind == RFID_FRAME_REPLY) {
-		memcpy(ms->reply, buf, len);
-		ms->reply_len = len;
+		memcpy(ms->incoming, buf, len);
+		ms->incoming_len = len;
 		rfid_serial_wake(reader);
 	} else if (kind == RFID_FRAME_REPORT && ms->continuous) {
 		megaset_sight(reader, buf);
@@ -71,6 +76,22 @@ void megaset_expire(struct rfid_reader *reader)
 		rfid_schedule_poll(reader);
 }
 
+static int wait_for_reply(struct rfid_reader *reader, u64 deadline)
+{
+	struct megaset *ms = reader->priv;
+	u64 until, output;
+	int err = 0;
+
+	while (!ms->incoming_len && !err) {
+		until = deadline;
+		output = rfid_serial_output_waits(reader);
+		if (output && !megaset_has_input(&ms->link))
+			until = min(until, output + MEGASET_YIELD_MS * NSEC_PER_MSEC);
+		err = rfid_serial_wait(reader, until);
+	}
+	return err;
+}
+
 static int transact(struct rfid_reader *reader, u32 address, const u8 *command, size_t len,
 		    unsigned int think_ms)
 {
@@ -80,30 +101,27 @@ static int transact(struct rfid_reader *reader, u32 address, const u8 *command, 
 	u8 request[MEGASET_MAX_REQUEST];
 	char what[6] = {};
 	u64 deadline;
-	int err = 0;
+	int err;
 
 	if (!reply_len)
 		reply_len = MEGASET_MAX_REPLY;
 	memcpy(what, command, min_t(size_t, len, command[0] == 'I' && len > 4 ? 5 : 3));
 	len = megaset_encode(request, address, command, len);
 	megaset_expect(&ms->link, request, len, address == MEGASET_ANY_ADDRESS || rfid_serial(reader)->scanning);
-	ms->reply_len = 0;
+	ms->incoming_len = 0;
 	ms->damaged = false;
 
 	/* For a reader that may not be there, a bus waits only if the reply has begun. */
 	deadline = rfid_serial_deadline(reader, len + (unsure ? 1 : reply_len), think_ms);
 	rfid_serial_write(reader, request, len, what);
-	while (!ms->reply_len && !err)
-		err = rfid_serial_wait(reader, deadline);
-	if (err == -ETIMEDOUT && unsure && megaset_has_input(&ms->link)) {
-		deadline = rfid_serial_deadline(reader, reply_len, MEGASET_PROBE_MS);
-		for (err = 0; !ms->reply_len && !err;)
-			err = rfid_serial_wait(reader, deadline);
-	}
+	err = wait_for_reply(reader, deadline);
+	if (err == -ETIMEDOUT && unsure && megaset_has_input(&ms->link))
+		err = wait_for_reply(reader, rfid_serial_deadline(reader, reply_len,
+								  MEGASET_PROBE_MS));
 
-	if (!ms->reply_len)
+	if (!ms->incoming_len)
 		megaset_silence(&ms->link);
-	if (ms->reply_len)
+	if (ms->incoming_len)
 		return ms->damaged ? -EBADMSG : 0;
 	return err == -ETIMEDOUT && ms->link.heard ? -EBADMSG : err;
 }
@@ -123,10 +141,10 @@ static int identify(struct rfid_reader *reader, void *id)
 		think_ms = rfid_serial(reader)->scanning ? MEGASET_SCAN_MS : MEGASET_PROBE_MS;
 
 	ret = transact(reader, address, "GER", 3, think_ms);
-	if (!ret && megaset_decode_status(ms->reply, ms->reply_len, &reader->error))
+	if (!ret && megaset_decode_status(ms->incoming, ms->incoming_len, &reader->error))
 		ret = -EBADMSG;
 	if (!ret)
-		ret = megaset_decode_identity(ms->reply, id);
+		ret = megaset_decode_identity(ms->incoming, id);
 	if (ret < 0)
 		return ret;
 	if (ret == MEGASET_ANY_ADDRESS)
@@ -142,26 +160,95 @@ int megaset_identify(struct rfid_reader *reader, struct megaset_identity *id)
 	return rfid_serial_request(reader, identify, id, 0);
 }
 
+static int get_in_step(struct rfid_reader *reader)
+{
+	struct megaset *ms = reader->priv;
+	struct megaset_identity id;
+
+	if (ms->in_step)
+		return 0;
+	ms->status_due = 0;
+	return identify(reader, &id);
+}
+
 static int attempt(struct rfid_reader *reader, void *arg)
 {
 	const struct megaset_request *request = arg;
 	struct megaset *ms = reader->priv;
-	struct megaset_identity id;
-	int err;
+	int err = get_in_step(reader);
 
-	if (!ms->in_step) {
-		err = identify(reader, &id);
-		if (err)
-			return err;
-		ms->status_due = 0;
-	}
-
+	if (err)
+		return err;
 	err = transact(reader, rfid_serial(reader)->address, request->command, request->len, MEGASET_THINK_MS);
 	if (!err && !request->raw &&
-	    megaset_decode_status(ms->reply, ms->reply_len, &reader->error) == -EBADMSG)
+	    megaset_decode_status(ms->incoming, ms->incoming_len, &reader->error) == -EBADMSG)
 		err = -EBADMSG;
 	ms->in_step = !err && !request->raw;
+	memcpy(ms->reply, ms->incoming, ms->incoming_len);
+	ms->reply_len = ms->incoming_len;
 	return err;
+}
+
+/* A command that switches something. The main status has to show @bits under @mask. */
+struct megaset_switch {
+	const char *command;
+	u8 mask;
+	u8 bits;
+	bool off;
+};
+
+static int send_switch(struct rfid_reader *reader, const struct megaset_switch *request,
+		       unsigned int think_ms)
+{
+	return transact(reader, rfid_serial(reader)->address, request->command,
+			strlen(request->command), think_ms);
+}
+
+static int switch_attempt(struct rfid_reader *reader, void *arg)
+{
+	const struct megaset_switch *request = arg;
+	struct megaset *ms = reader->priv;
+	int tries, err = -ETIMEDOUT;
+	u32 code;
+
+	/* "Off" cannot wait for GER. But the reply may be an older one, so it proves nothing. */
+	if (request->off && !ms->in_step) {
+		for (tries = 0; tries < MEGASET_OFF_TRIES && err == -ETIMEDOUT; tries++)
+			err = send_switch(reader, request, MEGASET_OFF_MS);
+		if (err)
+			return err;
+	}
+
+	err = get_in_step(reader);
+	if (err)
+		return err;
+	err = send_switch(reader, request, request->off ? 2 * MEGASET_OFF_MS : MEGASET_THINK_MS);
+	ms->in_step = !err;
+	ms->switches++;
+	if (err)
+		return err;
+
+	/* One flipped bit turns "off" into "on", so the status has to agree. */
+	if (megaset_decode_status(ms->incoming, ms->incoming_len, &code) ||
+	    (ms->incoming[MEGASET_HEAD] & request->mask) != request->bits)
+		return -EBADMSG;
+	ms->outputs = ms->incoming[MEGASET_HEAD];
+	return 0;
+}
+
+int megaset_switch(struct rfid_reader *reader, const char *command, u8 mask, u8 bits,
+		   unsigned int flags)
+{
+	struct megaset_switch request = {
+		.command = command,
+		.mask = mask,
+		.bits = bits,
+		.off = !bits && flags & RFID_REQUEST_OUTPUT,
+	};
+
+	if (rfid_serial(reader)->address == RFID_NO_ADDRESS)
+		return -EDESTADDRREQ;
+	return rfid_serial_request(reader, switch_attempt, &request, flags);
 }
 
 /* Gets a reply into &megaset.reply, from a reader that has understood the request. */

@@ -21,7 +21,8 @@
 /* The reader does not announce a restart; only its status shows one. */
 #define MEGASET_STATUS_NS	(2 * NSEC_PER_SEC)
 
-#define MEGASET_BEEP_MS		100
+#define MEGASET_INPUTS		3
+#define MEGASET_INPUT_READS	5
 #define MEGASET_SWITCH_TRIES	3
 
 /* Returns the main status, and the auxiliary one above it. */
@@ -35,44 +36,38 @@ static int read_status(struct rfid_reader *reader)
 	return status[0] | status[1] << 8;
 }
 
-static int switch_output(struct rfid_reader *reader, u32 id, u32 value)
+static int switch_field(struct rfid_reader *reader)
 {
-	static const struct {
-		char command[5];
-		u8 id;
-		u8 bit;
-	} outputs[] = {
-		{ "TRA", RFID_CTRL_RF, STA_FIELD },
-		{ "REL", RFID_CTRL_RELAY, STA_RELAY },
-		{ "BUZ", RFID_CTRL_BUZZER, STA_BUZZER },
-		{ "LED1", RFID_CTRL_LED1, STA_LED1 },
-		{ "LED2", RFID_CTRL_LED2, STA_LED2 },
-		{ "LED3", RFID_CTRL_LED3, STA_LED3 },
-	};
-	struct megaset *ms = reader->priv;
-	int i, len, tries, err;
-	char command[6];
+	bool on = reader->values[RFID_CTRL_RF];
 
-	for (i = 0; i < ARRAY_SIZE(outputs) - 1 && outputs[i].id != id; i++)
-		;
-	len = snprintf(command, sizeof(command), "%s%c", outputs[i].command, '0' + value);
-
-	/* One flipped bit turns "off" into "on", so the status has to agree. */
-	for (tries = 0; tries < MEGASET_SWITCH_TRIES; tries++) {
-		err = megaset_command(reader, command, len);
-		if (err)
-			return err;
-		ms->outputs = megaset_payload(ms)[0];
-		if (value == RFID_LED_BLINK ? ms->outputs & STA_BLINKS(outputs[i].bit) :
-					      !!(ms->outputs & outputs[i].bit) == value)
-			return 0;
-	}
-	return -EBADMSG;
+	return megaset_switch(reader, on ? "TRA1" : "TRA0", STA_FIELD, on ? STA_FIELD : 0, 0);
 }
 
-static int set_output(struct rfid_reader *reader, const struct rfid_control *control)
+static int set_rf(struct rfid_reader *reader, const struct rfid_control *control)
 {
-	return switch_output(reader, control->id, reader->values[control->id]);
+	return switch_field(reader);
+}
+
+static int megaset_switch_output(struct rfid_reader *reader, const struct rfid_control *control,
+				 u32 value, u32 pulse_ms)
+{
+	static const char names[][5] = { "REL", "BUZ", "LED1", "LED2", "LED3" };
+	u8 mask = value == RFID_LED_BLINK ? STA_BLINKS(control->arg) : control->arg;
+	unsigned int flags = RFID_REQUEST_OUTPUT;
+	char command[6];
+	int tries, err;
+
+	/* If the relay makes the reader's supply collapse, each repeat would open the door again. */
+	if (!value || pulse_ms)
+		flags |= RFID_REQUEST_ONCE;
+	snprintf(command, sizeof(command), "%s%c", names[control->id - RFID_CTRL_RELAY],
+		 '0' + value);
+
+	for (tries = 1;; tries++) {
+		err = megaset_switch(reader, command, mask, value ? mask : 0, flags);
+		if (err != -EBADMSG || !pulse_ms || tries == MEGASET_SWITCH_TRIES)
+			return err;
+	}
 }
 
 static int get_output(struct rfid_reader *reader, const struct rfid_control *control)
@@ -92,13 +87,65 @@ static int get_output(struct rfid_reader *reader, const struct rfid_control *con
 	return 0;
 }
 
+static int read_inputs_once(struct rfid_reader *reader)
+{
+	const u8 *levels = megaset_payload(reader->priv);
+	int i, inputs = 0, err = megaset_command(reader, "INP", 3);
+
+	if (err)
+		return err;
+	for (i = 0; i < MEGASET_INPUTS; i++)
+		inputs |= (levels[i] & 1) << i;
+	return inputs;
+}
+
+/* Returns a bit for each input. The line has no checksum, so a change has to be read twice. */
+static int read_inputs(struct rfid_reader *reader)
+{
+	struct megaset *ms = reader->priv;
+	int tries, inputs, before = ms->inputs;
+
+	for (tries = 0; tries < MEGASET_INPUT_READS; tries++) {
+		inputs = read_inputs_once(reader);
+		if (inputs < 0)
+			return inputs;
+		if (inputs == before) {
+			ms->inputs = inputs;
+			break;
+		}
+		before = inputs;
+	}
+	return ms->inputs;
+}
+
 static int get_input(struct rfid_reader *reader, const struct rfid_control *control)
 {
-	int err = megaset_command(reader, "INP", 3);
+	int inputs = read_inputs(reader);
 
-	if (!err)
-		reader->values[control->id] = megaset_payload(reader->priv)[control->arg] & 1;
-	return err;
+	if (inputs < 0)
+		return inputs;
+	reader->values[control->id] = inputs >> control->arg & 1;
+	return 0;
+}
+
+static int watch_inputs(struct rfid_reader *reader)
+{
+	int i, inputs;
+
+	if (!reader->values[RFID_CTRL_WATCH_INPUTS])
+		return 0;
+	inputs = read_inputs(reader);
+	if (inputs < 0)
+		return inputs;
+	for (i = 0; i < MEGASET_INPUTS; i++)
+		rfid_report_input(reader, RFID_CTRL_INPUT1 + i, inputs & BIT(i));
+	return 0;
+}
+
+/* Takes the first reading, so that every change after the call is an event. */
+static int set_watch_inputs(struct rfid_reader *reader, const struct rfid_control *control)
+{
+	return watch_inputs(reader);
 }
 
 /* On a bus the reports would collide, so there "seen" comes from polling. */
@@ -266,7 +313,7 @@ static int megaset_setup(struct rfid_reader *reader)
 		err = adopt_continuous(reader);
 	ms->known |= !err;
 	if (!err && !!(status & STA_FIELD) != reader->values[RFID_CTRL_RF])
-		err = switch_output(reader, RFID_CTRL_RF, reader->values[RFID_CTRL_RF]);
+		err = switch_field(reader);
 	if (!err)
 		megaset_resume(reader);
 	return err;
@@ -275,6 +322,7 @@ static int megaset_setup(struct rfid_reader *reader)
 static int check_status(struct rfid_reader *reader)
 {
 	struct megaset *ms = reader->priv;
+	unsigned int switches = READ_ONCE(ms->switches);
 	int status = read_status(reader);
 
 	if (status < 0)
@@ -283,7 +331,8 @@ static int check_status(struct rfid_reader *reader)
 	ms->status_due = rfid_serial(reader)->on_bus ? U64_MAX : ktime_get_ns() + MEGASET_STATUS_NS;
 
 	rfid_serial_lock(reader);
-	if ((status ^ ms->outputs) & STA_STEADY ||
+	/* An output that has been switched meanwhile would look like a restart. */
+	if ((switches == ms->switches && (status ^ ms->outputs) & STA_STEADY) ||
 	    !!(status >> 8 & AUX_CONTINUOUS) != ms->continuous)
 		rfid_schedule_setup(reader);
 	rfid_serial_unlock(reader);
@@ -295,6 +344,9 @@ static int megaset_poll(struct rfid_reader *reader)
 	struct megaset *ms = reader->priv;
 	int err;
 
+	err = watch_inputs(reader);
+	if (err)
+		return err;
 	if (!reader->values[RFID_CTRL_RF])
 		return check_status(reader);
 	err = megaset_inventory(reader);
@@ -308,32 +360,13 @@ static void megaset_shutdown(struct rfid_reader *reader)
 {
 	struct megaset *ms = reader->priv;
 
-	if (!ms->adopted)
+	if (!ms->adopted || reader->values[RFID_CTRL_CONTINUOUS_RELAY])
 		megaset_pause(reader);
 }
 
 static int megaset_save(struct rfid_reader *reader)
 {
 	return megaset_command(reader, "PAR", 3);
-}
-
-static int megaset_beep(struct rfid_reader *reader, const struct rfid_beep *beep)
-{
-	unsigned int ms = beep->count ? MEGASET_BEEP_MS : beep->duration_ms;
-	unsigned int left = max(beep->count, 1U);
-	int err, off;
-
-	do {
-		err = switch_output(reader, RFID_CTRL_BUZZER, 1);
-		if (!err)
-			err = rfid_sleep(reader, ms);
-		off = switch_output(reader, RFID_CTRL_BUZZER, 0);
-		if (!err)
-			err = off;
-		if (!err && --left)
-			err = rfid_sleep(reader, MEGASET_BEEP_MS);
-	} while (!err && left);
-	return err;
 }
 
 static const struct rfid_menu_item blinking_led[] = {
@@ -354,11 +387,12 @@ static const struct rfid_menu_item modulations[] = {
 
 static const struct rfid_menu_item slots[] = { RFID_MENU_NUMBER(1), RFID_MENU_NUMBER(16), { } };
 
-#define OUTPUT(bit)	.arg = bit, .get = get_output, .set = set_output
+#define OUTPUT(bit)	.flags = RFID_CTRL_OUTPUT, .arg = bit, .get = get_output
+#define LED(bit)	.flags = RFID_CTRL_OUTPUT | RFID_CTRL_RESTORE, .arg = bit, .get = get_output
 #define INPUT(n)	.flags = RFID_CTRL_FLAG_READ_ONLY, .arg = n, .get = get_input
 
 static const struct rfid_control megaset_controls[] = {
-	{ RFID_CONTROL_RF, .set = set_output },
+	{ RFID_CONTROL_RF, .set = set_rf },
 	{ RFID_CONTROL_CONTINUOUS, .flags = RFID_CTRL_RESTORE, .set = set_continuous },
 	{ RFID_BOOL(CONTINUOUS_BUZZER, "continuous-buzzer"), .set = set_continuous },
 	{ RFID_BOOL(CONTINUOUS_RELAY, "continuous-relay"), .set = set_continuous },
@@ -375,12 +409,13 @@ static const struct rfid_control megaset_controls[] = {
 	{ RFID_INT(AFI_FILTER, "afi-filter", 0, U8_MAX) },
 	{ RFID_BOOL(RELAY, "relay"), OUTPUT(STA_RELAY) },
 	{ RFID_BOOL(BUZZER, "buzzer"), OUTPUT(STA_BUZZER) },
-	{ RFID_MENU(LED1, "led1", blinking_led), .flags = RFID_CTRL_RESTORE, OUTPUT(STA_LED1) },
-	{ RFID_MENU(LED2, "led2", blinking_led), .flags = RFID_CTRL_RESTORE, OUTPUT(STA_LED2) },
-	{ RFID_MENU(LED3, "led3", steady_led), .flags = RFID_CTRL_RESTORE, OUTPUT(STA_LED3) },
+	{ RFID_MENU(LED1, "led1", blinking_led), LED(STA_LED1) },
+	{ RFID_MENU(LED2, "led2", blinking_led), LED(STA_LED2) },
+	{ RFID_MENU(LED3, "led3", steady_led), LED(STA_LED3) },
 	{ RFID_BOOL(INPUT1, "input1"), INPUT(0) },
 	{ RFID_BOOL(INPUT2, "input2"), INPUT(1) },
 	{ RFID_BOOL(INPUT3, "input3"), INPUT(2) },
+	{ RFID_CONTROL_WATCH_INPUTS, .set = set_watch_inputs },
 	{ }
 };
 
@@ -402,7 +437,7 @@ static const struct rfid_serial_driver megaset_driver = {
 		.raw		= megaset_raw,
 		.shutdown	= megaset_shutdown,
 		.save_settings	= megaset_save,
-		.beep		= megaset_beep,
+		.switch_output	= megaset_switch_output,
 		.read_eeprom	= megaset_read_eeprom,
 		.write_eeprom	= megaset_write_eeprom,
 	},

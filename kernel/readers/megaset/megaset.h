@@ -12,20 +12,26 @@
  * struct megaset - the state of a reader
  * @reader: the core's side
  * @link: finds the frames
- * @reply: the latest reply, whole
- * @reply_len: its length; 0 until it has come
+ * @incoming: the reply of the exchange that is under way, whole
+ * @incoming_len: its length; 0 until it has come
+ * @reply: a copy of that for the operation, which switching an output leaves alone
+ * @reply_len: its length
  * @damaged: the UART has flagged a byte since the request
  * @in_step: no reply to an earlier request can still come
  * @known: it has been set up before, so its settings are no news
  * @adopted: it came with continuous mode on
  * @continuous: the reader is in its continuous mode now
  * @outputs: its main status, as last seen
+ * @switches: counts the outputs that have been switched
+ * @inputs: their levels, as last seen
  * @status_due: when to see next whether it has restarted
  * @old_address: what it had before the last change, and may fall back to
  */
 struct megaset {
 	struct rfid_reader *reader;
 	struct megaset_link link;
+	u8 incoming[sizeof_field(struct megaset_link, buf)];
+	size_t incoming_len;
 	u8 reply[sizeof_field(struct megaset_link, buf)];
 	size_t reply_len;
 	bool damaged;
@@ -34,6 +40,8 @@ struct megaset {
 	bool adopted;
 	bool continuous;
 	u8 outputs;
+	unsigned int switches;
+	u8 inputs;
 	u64 status_due;
 	u32 old_address;
 };
@@ -53,6 +61,8 @@ int megaset_identify(struct rfid_reader *reader, struct megaset_identity *id);
 int megaset_exchange(struct rfid_reader *reader, const void *command, size_t len,
 		     unsigned int flags);
 int megaset_command(struct rfid_reader *reader, const void *command, size_t len);
+int megaset_switch(struct rfid_reader *reader, const char *command, u8 mask, u8 bits,
+		   unsigned int flags);
 int megaset_raw(struct rfid_reader *reader, const u8 *request, size_t len, u8 *reply);
 int megaset_run_continuous(struct rfid_reader *reader, bool on);
 int megaset_pause(struct rfid_reader *reader);

@@ -35,6 +35,10 @@ const struct known_call known_calls[] = {
 	  .out = FROM(control.id, 72) },
 	{ IOC(ENUM_ITEM), .padding = AT(item.padding), .out = FROM(item.value, 40) },
 	{ IOC(GET_CONTROL), .padding = AT(value.padding), .out = AT(value.value) },
+	{ IOC(LIST_TAGS), .padding = AT(list.padding), .out = FROM(list.num_tags, 8),
+	  .pointers = { AT(list.entries) } },
+	{ IOC(CONFIGURED), .changes = true },
+	{ IOC(PULSE), .changes = true, .padding = AT(pulse.padding) },
 	{ IOC(SET_CONTROL), .changes = true, .padding = AT(value.padding) },
 	{ IOC(SET_PASSWORD), .lf = true, .on_tag = true, .changes = true,
 	  .padding = AT(password.padding) },
@@ -99,6 +103,12 @@ union argument valid_argument(const struct known_call *known)
 		arg.call.flags = RFID_CALL_IRREVERSIBLE;
 		arg.call.password.len = 4;
 		arg.password.password = (struct rfid_password){ 4, { 0x12, 0x34, 0x56, 0x78 } };
+		break;
+	case RFID_IOC_LIST_TAGS:
+		arg.list = (struct rfid_tag_list){ .entries = address_of(reply), .max_entries = 2 };
+		break;
+	case RFID_IOC_PULSE:
+		arg.pulse = (struct rfid_pulse){ .id = RFID_CTRL_RELAY, .duration_ms = 60000 };
 		break;
 	case RFID_IOC_ENUM_ITEM:
 		arg.item.id = RFID_CTRL_LED1;

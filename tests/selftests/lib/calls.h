@@ -21,6 +21,8 @@ union argument {
 	struct rfid_control_info control;
 	struct rfid_control_item item;
 	struct rfid_control_value value;
+	struct rfid_pulse pulse;
+	struct rfid_tag_list list;
 	uint8_t bytes[512];
 };
 
