@@ -2,6 +2,7 @@
 """attach and detach, and what stands in their way."""
 
 import json
+import re
 import signal
 
 from rig import GuestTest, Reader, each, wait_until
@@ -105,6 +106,24 @@ class Attach(GuestTest):
         self.assertIn("attach it with --protocol rdm6300", self.refusal(sim.tty))
         sim.remove()
         self.assertRegex(self.refusal(sim.tty, "--timeout=0.3"), "only sends needs --protocol")
+
+    def test_a_reader_that_cannot_be_set_up(self):
+        sim = self.sim("rf300", pace="off", startup="off")
+        for number in range(1, 16):
+            sim.ctl(f"before {number} RESET fault drop-reply")
+        result = self.guest.run(["rfidctl", "attach", sim.tty, "--background",
+                                 "--protocol=rf300"], status=1)
+        command = re.search(r'cannot be set up: \S+ at "(.+)"', self.guest.dmesg())[1]
+        self.assertIn(f"answers, but cannot be set up: its command {command} fails", result.stderr)
+        self.assertEqual((result.stdout, self.guest.readers()), ("", []))
+
+    @each(line=["pty", "uart"])
+    def test_a_refused_parity_is_named(self, line):
+        """A pseudo-terminal has no parity, like the default UART of a Raspberry Pi."""
+        sim = self.sim("rf300", line, pace="off", startup="off")
+        sim.ctl("mute on")
+        told = self.refusal(sim.tty, "--protocol=rf300", "--timeout=0.5")
+        self.assertEqual("refused the parity" in told, line == "pty", told)
 
     def test_a_silent_port_is_opened_again(self):
         sim = self.sim("megaset", pace="off")

@@ -102,3 +102,12 @@ class Network(WithSettings):
         attacher.expect("Connection refused", "stderr")
         self.serve(sim, "tcp")
         self.assertEqual(attacher.readline(), "/dev/rfid0")
+
+    def test_a_slow_line(self):
+        sim = self.sim("megaset", pace="off", latency=250)
+        self.serve(sim, "tcp")
+        reader = self.connect("tcp", "--protocol=megaset", "--baud=9600",
+                              "--set", "line-latency=400")
+        uid = sim.place("slix fill=a5")
+        self.assertEqual(reader.read(0, 4, "--wait=20", "--uid", uid), b"\xa5" * 4)
+        self.assertEqual(reader.json("get line-timeouts"), {"line-timeouts": 0})

@@ -75,7 +75,7 @@ class Json(Station):
         self.gives("raw --text STA", "data")
         self.gives("eeprom read 64 4", "offset# data")
         self.gives("eeprom write 64 CAFE", "offset# done#")
-        for command in "set relay=on", "beep", "save", "configure":
+        for command in "set relay=on", "beep", "save", "pulse relay 1", "configure":
             self.assertEqual(self.reader.json(command), {})
 
         info = self.reader.json("info")

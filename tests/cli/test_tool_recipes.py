@@ -4,6 +4,7 @@
 import json
 import re
 import shlex
+import signal
 import unittest
 
 from rig import KERNEL, TOP, GuestTest, wait_until
@@ -34,8 +35,23 @@ class Examples(GuestTest):
         sim.ctl("swap", key)
         self.assertEqual(door.readline(), f"{key} admitted")
         wait_until(lambda: sim.get("relay") == "on", "the door to open")
-        door.stop()
-        self.assertEqual(sim.get("relay"), "off")
+        door.stop(signal.SIGKILL)
+        wait_until(lambda: sim.get("relay") == "off", "the door to close")
+
+    def test_door_through_a_brown_out(self):
+        sim = self.sim("megaset", pace="off", brown_out="always", brown_out_ms=1500)
+        reader = self.attach(sim)
+        keys = [sim.ctl("create slix") for _ in range(2)]
+        door = self.guest.spawn(["/examples/door", "rfid0", *keys])
+        self.assertEqual(door.readline(), "ready")
+        sim.place(keys[0])
+        self.assertEqual(door.readline(), f"{keys[0]} admitted")
+        wait_until(lambda: "power=off" in sim.ctl("outputs"), "the brown-out")
+        sim.ctl("set brown-out=off")
+        reader.wait_tag(keys[0])
+        sim.ctl("swap", keys[1])
+        self.assertEqual(door.readline(), f"{keys[1]} admitted")
+        wait_until(lambda: sim.get("relay") == "on", "the door to open")
 
     def test_pallet(self):
         sim = self.sim("rf300", pace="off", startup="off")

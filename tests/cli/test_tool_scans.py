@@ -3,7 +3,7 @@
 
 import signal
 
-from rig import wait_until
+from rig import each, wait_until
 from station import Station
 
 
@@ -92,12 +92,48 @@ class Scans(Station):
 
 
 class Outputs(Station):
+    def test_pulse(self):
+        self.start("megaset")
+        self.reader.ctl("pulse relay 3600")
+        self.assertEqual(self.line.get("relay"), "on")
+        self.reader.ctl("pulse relay 0.05")
+        self.settles("relay", "off")
+        self.assertIn("takes a relay, buzzer or LED",
+                      self.fails("EOPNOTSUPP", "pulse rf 1")["message"])
+
+    def test_pulse_of_a_reader_that_only_beeps(self):
+        self.start("easyident-lf")
+        beeps = self.figure("beeps")
+        self.reader.ctl("pulse buzzer 0.1")
+        self.assertEqual(self.figure("beeps"), beeps + 1)
+
     def test_save_warns_of_a_relay_that_is_on(self):
         self.start("megaset")
         self.reader.ctl("set relay=on")
         self.assertRegex(self.reader.ctl("save").stderr, "warning: relay .* each power-up")
         self.reader.ctl("set relay=off")
         self.assertEqual(self.reader.ctl("save").stderr, "")
+
+    def test_save_has_no_warning_for_a_pulse(self):
+        self.start("megaset")
+        self.reader.ctl("pulse relay 60")
+        self.assertEqual(self.reader.ctl("save").stderr, "")
+
+    @each(way=["root", "outsider", "container"])
+    def test_changed(self, way):
+        self.start("megaset")
+        self.reader.ctl("set watch-inputs=on")
+        prefix = "unshare -n " if way == "container" else ""
+        watch = self.guest.spawn(f"exec {prefix}rfidctl --json watch",
+                                 user="root" if prefix else way)
+        text = self.reader.spawn("watch")
+        watch.json(), text.readline()
+        for value in "on", "off":
+            self.line.ctl(f"set input2={value}")
+            event = watch.json()
+            self.assertEqual((event["event"], event["control"], event["value"]),
+                             ("changed", "input2", value))
+            self.assertRegex(text.readline(), f"changed +input2={value}$")
 
     def test_tags(self):
         self.start("megaset")

@@ -5,6 +5,7 @@ import re
 import signal
 
 from rig import TOP, Reader, each, wait_until
+from rig.board import Board
 from settings_file import FILE, WithSettings
 
 
@@ -17,6 +18,22 @@ def next_event(watch, name):
 class Settings(WithSettings):
     def megaset(self, line="pty", **options):
         return self.sim("megaset", line, pace="off", **options)
+
+    @each(source=["file", "option"])
+    def test_the_first_arrival_has_them(self, source):
+        sim = self.megaset(tag="slix fill=a5")
+        sets = ["--set", "hold-off=900", "--set", "auto-read-length=8"]
+        if source == "file":
+            self.configure(f"[door]\nport = {sim.tty}\nhold-off = 900\nauto-read-length = 8\n")
+            sets = []
+        self.attach(self.sim("easyident-hf", pace="off"))
+        watch = self.rfidctl("--json", "watch")
+        watch.json()
+        for _ in range(2):
+            self.rfidctl("attach", sim.tty, "--background", *sets).wait()
+            self.assertEqual(Reader(self.guest, "rfid1").json("get hold-off"), {"hold-off": 900})
+            self.assertEqual(next_event(watch, "arrived").get("data"), "A5" * 8)
+            self.rfidctl("detach", sim.tty).wait()
 
     def test_options_overrule_the_file(self):
         sim = self.megaset()
@@ -225,3 +242,29 @@ class Names(WithSettings):
         for _ in range(4):
             event = next_event(watch, "arrived")
             self.assertEqual(event["uid"], uids[event["name"]])
+
+
+class Serdev(WithSettings):
+    """The guest has no udev, so the test runs what the rules would."""
+
+    machine = Board(compatible="megaset,iso-reader", speed=19200)
+
+    def test_configure(self):
+        self.sim("megaset", "serdev", baud=19200, pace="off", tag="slix fill=a5")
+        self.configure("[cabinet]\nport = serial0-0\nled1 = flash\nauto-read-length = 4\n")
+        options = re.search("^options rfid (.*)", (TOP / "dist/rfid.modprobe").read_text(), re.M)
+        self.guest.run(f"modprobe rfid {options[1]} configure_timeout=600")
+        wait_until(self.guest.readers, "the reader")
+        self.guest.run("rfidctl configure --names")
+        self.assertEqual(self.link("cabinet"), "../rfid0")
+        watch = self.named("cabinet").spawn("--json watch")
+        self.assertEqual(watch.json()["name"], "cabinet")
+        self.assertIn("line 3: led1", self.guest.run("rfidctl -d rfid0 configure", status=1).stderr)
+        self.assertEqual(watch.json()["data"], "A5A5A5A5")
+
+        self.configure("[locker]\nport = serial0-0\n")
+        self.guest.run("rfidctl attach --all")
+        self.assertEqual((list(self.listed()), self.link("cabinet")), (["locker"], ""))
+        self.guest.put("/sys/bus/serial/drivers/rfid/unbind", "serial0-0")
+        self.guest.run("rfidctl configure --names")
+        self.assertEqual(self.link("locker"), "")
