@@ -8,10 +8,12 @@ CONFIG_RFID_SERDEV	?= $(if $(CONFIG_SERIAL_DEV_BUS),y,n)
 
 rfid-options := $(shell sed -n 's/^config RFID_/CONFIG_RFID_/p' $(src)/kernel/Kconfig)
 $(foreach option,$(rfid-options),$(eval $(option) ?= y))
+CONFIG_RFID_OUTPUTS	:= $(firstword $(filter y,$(CONFIG_RFID_MEGASET) $(CONFIG_RFID_FEIG)) n)
 ccflags-y += $(foreach option,$(rfid-options),$(if $(filter y,$($(option))),-D$(option)))
 
 # The line sets the pace, not the CPU, and boards are short of memory.
-ccflags-y += -Os
+ccflags-y += $(call cc-option,-Oz,-Os) $(call cc-option,-fno-thread-jumps)
+ccflags-y += $(call cc-option,-malign-data=abi) $(call cc-option,-fmacro-prefix-map=$(src)/=)
 endif
 
 ccflags-y += -I$(src)/kernel -I$(src)/kernel/include -I$(src)/uapi
@@ -20,8 +22,9 @@ obj-$(CONFIG_RFID) += rfid.o
 
 rfid-y := kernel/main.o
 rfid-y += $(addprefix kernel/core/, device.o sysfs.o chardev.o ioctl.o ioctl_tag.o span.o \
-		controls.o outputs.o debts.o tag_op.o protect.o transfer.o geometry.o retry.o \
+		controls.o beeper.o tag_op.o protect.o transfer.o geometry.o retry.o \
 		report.o restart.o supervisor.o field.o presence.o event_log.o netlink.o)
+rfid-$(CONFIG_RFID_OUTPUTS) += kernel/core/outputs.o kernel/core/debts.o
 rfid-y += $(addprefix kernel/tags/, iso15693.o lf.o)
 rfid-y += $(addprefix kernel/serial/, family.o bus.o detect.o protocols.o station.o request.o \
 		port.o multidrop.o)

@@ -79,6 +79,7 @@ struct rfid_reader *rfid_reader_alloc(const struct rfid_driver *driver,
 	rfid_field_init(&rd->field, reader, &rd->log);
 	rfid_supervisor_init(rd, &supervisor_ops);
 	rfid_outputs_init(rd);
+	rfid_beeper_init(rd);
 	rfid_controls_reset(rd);
 	if (driver->init)
 		driver->init(reader);
@@ -159,6 +160,7 @@ void rfid_reader_unregister(struct rfid_reader *reader)
 	struct rfid_device *rd = to_rfid_device(reader);
 
 	rfid_outputs_stop(rd);
+	rfid_beeper_stop(rd);
 	rfid_supervisor_stop(rd);
 	rfid_debts_leave(rd);
 	rd->transport->stop(reader);

@@ -26,6 +26,7 @@
 #include <linux/cdev.h>
 #include <linux/rfid_driver.h>
 
+#include "beeper.h"
 #include "controls.h"
 #include "event_log.h"
 #include "field.h"
@@ -44,6 +45,7 @@
  * @log: its events
  * @controls: what the user has set
  * @outputs: its relay, buzzer and LEDs
+ * @beeper: a buzzer that the reader times itself
  * @geometry: of the last tag that was described
  */
 struct rfid_device {
@@ -56,12 +58,21 @@ struct rfid_device {
 	struct rfid_event_log log;
 	struct rfid_controls controls;
 	struct rfid_outputs outputs;
+	struct rfid_beeper beeper;
 	struct rfid_geometry geometry;
 };
 
 static inline struct rfid_device *to_rfid_device(const struct rfid_reader *reader)
 {
 	return container_of(reader, struct rfid_device, reader);
+}
+
+/* For what does not wait for op_lock. */
+static inline int rfid_check_online(struct rfid_device *rd)
+{
+	if (READ_ONCE(rd->reader.dying))
+		return -ENODEV;
+	return rfid_reader_is_online(&rd->reader) && !rfid_is_suspending() ? 0 : -ENOLINK;
 }
 
 int rfid_core_init(void);

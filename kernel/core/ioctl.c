@@ -69,8 +69,10 @@ static int ioctl_save_settings(struct rfid_client *client, void *arg)
 
 	if (err)
 		return err;
-	/* A pulse that was stored would open the door at each power-up. */
-	err = rfid_outputs_while_idle(rd, rd->reader.driver->save_settings);
+	if (IS_ENABLED(CONFIG_RFID_OUTPUTS))
+		err = rfid_outputs_save_settings(rd);
+	else
+		err = rd->reader.driver->save_settings(&rd->reader);
 	rfid_op_end(rd);
 	return err;
 }
@@ -240,6 +242,8 @@ static int ioctl_pulse(struct rfid_client *client, void *arg)
 		return -EINVAL;
 	if (pulse->duration_ms > RFID_MAX_PULSE_MS)
 		return -EMSGSIZE;
+	if (pulse->id == RFID_CTRL_BUZZER && client->rd->reader.driver->beep)
+		return rfid_beeper_queue(client->rd, pulse->duration_ms);
 	return rfid_output_pulse(client->rd, pulse->id, pulse->duration_ms);
 }
 

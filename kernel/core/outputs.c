@@ -11,8 +11,6 @@
 /* From then on, a reader on a bus must not take so much of the others' time. */
 #define RFID_OWED_LATE_PAUSE_MS	2000
 
-#define RFID_BEEP_MS		100
-
 static struct rfid_output *find_output(struct rfid_outputs *outputs, u32 id)
 {
 	unsigned int i;
@@ -117,16 +115,16 @@ int rfid_outputs_end_pulses(struct rfid_device *rd)
 	return lock_and_settle(rd, RFID_NEVER);
 }
 
-/* Ends all pulses, and makes @call before another can start. */
-int rfid_outputs_while_idle(struct rfid_device *rd, int (*call)(struct rfid_reader *reader))
+/* A pulse that was stored would open the door at each power-up, so none may be under way. */
+int rfid_outputs_save_settings(struct rfid_device *rd)
 {
 	int err;
 
 	mutex_lock(&rd->outputs.lock);
 	err = settle(rd, RFID_NEVER);
-	/* Nothing is owed now, so the requests of @call do not come back for the lock. */
+	/* Nothing is owed now, so the driver's requests do not come back for the lock. */
 	if (!err)
-		err = call(&rd->reader);
+		err = rd->reader.driver->save_settings(&rd->reader);
 	outputs_unlock(rd);
 	return err;
 }
@@ -139,13 +137,6 @@ bool rfid_outputs_block_probe(struct rfid_device *rd)
 	return err && err != -EDESTADDRREQ && !owed_for_long(&rd->outputs);
 }
 
-static int check_online(struct rfid_device *rd)
-{
-	if (READ_ONCE(rd->reader.dying))
-		return -ENODEV;
-	return rfid_reader_is_online(&rd->reader) && !rfid_is_suspending() ? 0 : -ENOLINK;
-}
-
 /* With @ms, the output goes off again after that time. */
 static int switch_output(struct rfid_device *rd, struct rfid_output *output, u32 value, u32 ms)
 {
@@ -153,14 +144,14 @@ static int switch_output(struct rfid_device *rd, struct rfid_output *output, u32
 	int tries = 0, err;
 
 	mutex_lock(&outputs->lock);
-	err = check_online(rd);
+	err = rfid_check_online(rd);
 	if (!value) {
 		output->latched = 0;
 		output->is_set = true;
 		set_owed(outputs, output, true);
 	}
 	while (!err && settle(rd, ktime_get_ns()))
-		err = ++tries < RFID_TRIES ? check_online(rd) : -ETIMEDOUT;
+		err = ++tries < RFID_TRIES ? rfid_check_online(rd) : -ETIMEDOUT;
 	if (err || !value)
 		goto unlock;
 
@@ -184,57 +175,13 @@ int rfid_output_set(struct rfid_device *rd, u32 id, u32 value)
 	return switch_output(rd, find_output(&rd->outputs, id), value, 0);
 }
 
-/* A reader without a buzzer to switch may be able to beep. That can block it, so not here. */
-static int queue_beep(struct rfid_device *rd, u32 ms)
-{
-	int err;
-
-	if (ms > RFID_MAX_BEEP_MS)
-		return -EMSGSIZE;
-	mutex_lock(&rd->outputs.lock);
-	err = check_online(rd);
-	if (!err && !(rd->reader.info.capabilities & RFID_CAP_BEEP))
-		err = -EOPNOTSUPP;
-	if (!err) {
-		WRITE_ONCE(rd->outputs.beep_ms, ms);
-		rfid_queue_work(&rd->outputs.work);
-	}
-	mutex_unlock(&rd->outputs.lock);
-	return err;
-}
-
 int rfid_output_pulse(struct rfid_device *rd, u32 id, u32 ms)
 {
 	struct rfid_output *output = find_output(&rd->outputs, id);
 
 	if (output && rfid_has_control(&rd->reader, output->control))
 		return switch_output(rd, output, 1, ms);
-	if (id == RFID_CTRL_BUZZER && rd->reader.driver->beep)
-		return queue_beep(rd, ms);
 	return -EOPNOTSUPP;
-}
-
-/* By the driver's own means, or else as pulses of the buzzer. With op_lock. */
-int rfid_beep(struct rfid_device *rd, const struct rfid_beep *beep)
-{
-	unsigned int ms = beep->count ? RFID_BEEP_MS : beep->duration_ms;
-	unsigned int left = max(beep->count, 1U);
-	int err, off;
-
-	if (rd->reader.driver->beep)
-		return rd->reader.driver->beep(&rd->reader, beep);
-	for (;;) {
-		err = rfid_output_pulse(rd, RFID_CTRL_BUZZER, ms + RFID_BEEP_MS);
-		if (err)
-			return err;
-		err = rfid_sleep(&rd->reader, ms);
-		off = rfid_output_set(rd, RFID_CTRL_BUZZER, 0);
-		if (err || off || !--left)
-			return err ? err : off;
-		err = rfid_sleep(&rd->reader, RFID_BEEP_MS);
-		if (err)
-			return err;
-	}
 }
 
 /* After a set-up. Only outputs that are harmless have %RFID_CTRL_RESTORE. */
@@ -264,14 +211,9 @@ int rfid_outputs_restore(struct rfid_device *rd)
 static void outputs_work(struct work_struct *work)
 {
 	struct rfid_device *rd = container_of(work, struct rfid_device, outputs.work);
-	const struct rfid_beep beep = { .duration_ms = xchg(&rd->outputs.beep_ms, 0) };
 
 	if (!READ_ONCE(rd->reader.dying))
 		lock_and_settle(rd, ktime_get_ns());
-	if (beep.duration_ms && !rfid_op_begin(rd, RFID_NEED_READY)) {
-		rfid_beep(rd, &beep);
-		rfid_op_end(rd);
-	}
 }
 
 static enum hrtimer_restart outputs_timer(struct hrtimer *timer)

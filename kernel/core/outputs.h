@@ -38,7 +38,6 @@ struct rfid_output {
  * @owed: a bit for each output whose "off" has not been delivered; may be read at any time
  * @owed_since: when that last was empty, in jiffies; likewise
  * @error: of the latest attempt to deliver
- * @beep_ms: a pulse that @work is to have the reader time as a beep
  * @count: entries in @output
  * @output: in the order of the driver's controls
  */
@@ -49,23 +48,34 @@ struct rfid_outputs {
 	unsigned int owed;
 	unsigned long owed_since;
 	int error;
-	u32 beep_ms;
 	unsigned int count;
 	struct rfid_output output[RFID_MAX_OUTPUTS];
 };
 
+int rfid_outputs_save_settings(struct rfid_device *rd);
+
+#ifdef CONFIG_RFID_OUTPUTS
 void rfid_outputs_init(struct rfid_device *rd);
 void rfid_outputs_stop(struct rfid_device *rd);
 int rfid_output_set(struct rfid_device *rd, u32 id, u32 value);
 int rfid_output_pulse(struct rfid_device *rd, u32 id, u32 ms);
 int rfid_outputs_end_pulses(struct rfid_device *rd);
-int rfid_outputs_while_idle(struct rfid_device *rd, int (*call)(struct rfid_reader *reader));
 int rfid_outputs_restore(struct rfid_device *rd);
 bool rfid_outputs_block_probe(struct rfid_device *rd);
-int rfid_beep(struct rfid_device *rd, const struct rfid_beep *beep);
 
 /* What a reader that is removed still owes goes to the next one in its place. */
 void rfid_debts_leave(struct rfid_device *rd);
 void rfid_debts_inherit(struct rfid_device *rd);
+#else
+static inline void rfid_outputs_init(struct rfid_device *rd) { }
+static inline void rfid_outputs_stop(struct rfid_device *rd) { }
+static inline int rfid_output_set(struct rfid_device *rd, u32 id, u32 value) { return -EOPNOTSUPP; }
+static inline int rfid_output_pulse(struct rfid_device *rd, u32 id, u32 ms) { return -EOPNOTSUPP; }
+static inline int rfid_outputs_end_pulses(struct rfid_device *rd) { return 0; }
+static inline int rfid_outputs_restore(struct rfid_device *rd) { return 0; }
+static inline bool rfid_outputs_block_probe(struct rfid_device *rd) { return false; }
+static inline void rfid_debts_leave(struct rfid_device *rd) { }
+static inline void rfid_debts_inherit(struct rfid_device *rd) { }
+#endif
 
 #endif

@@ -99,7 +99,7 @@ int rfid_serial_request(struct rfid_reader *reader, rfid_attempt_t attempt, void
 	do {
 		int held_up = 0;
 
-		if (!output && !rfid_serial(reader)->probing)
+		if (IS_ENABLED(CONFIG_RFID_OUTPUTS) && !output && !rfid_serial(reader)->probing)
 			held_up = rfid_outputs_flush(reader);
 		err = rfid_station_claim(reader, output);
 		if (err)
