@@ -8,6 +8,16 @@ from station import Station
 
 
 class Scans(Station):
+    def wait_reported(self, *uids):
+        wait_until(lambda: tuple(tag["uid"] for tag in self.reader.json("tags")) == uids,
+                   f"the tags {uids}")
+
+    def place(self, tag=""):
+        """A call can find a tag before it has arrived, so this waits for the event."""
+        self.uid = self.line.ctl("swap", tag)
+        self.wait_reported(self.uid)
+        return self.uid
+
     def scans(self, *options):
         """A watch that is known to listen, since it has shown a scan."""
         watch = self.reader.spawn("--json watch", *options)
@@ -24,7 +34,7 @@ class Scans(Station):
     def swipe(self, tag):
         uid = self.place(tag)
         self.line.remove()
-        self.reader.wait_tag(None)
+        self.wait_reported()
         return uid
 
     def assert_no_scan_but_the_next(self, watch):
@@ -52,7 +62,7 @@ class Scans(Station):
         self.start("easyident-lf")
         watch = self.scans("--scans")
         self.lose_and_regain()
-        self.reader.wait_tag(self.uid)
+        self.wait_reported(self.uid)
         self.assert_no_scan_but_the_next(watch)
 
     def test_a_swipe_that_waited_is_none_but_keeps_its_time(self):
