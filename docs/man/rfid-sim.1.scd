@@ -20,8 +20,8 @@ rfid-sim - play a serial RFID reader on a pseudo-terminal or a Unix socket
 
 *rfid-sim* behaves on a serial line as a reader does, so that
 programs and drivers can be developed without hardware. _PROTOCOL_ is
-*megaset*, *rf300*, *easyident-hf* or *easyident-lf*, or one of the listen-only
-*rdm6300*, *rdm630*, *id-12la* and *gwiot-7941e*.
+*megaset*, *rf300*, *easyident-hf*, *easyident-lf* or *feig*, or one of the
+listen-only *rdm6300*, *rdm630*, *id-12la* and *gwiot-7941e*.
 
 It is written from the vendors' manuals and has never been compared with a
 real reader. Where a manual is silent, a setting chooses between the plausible
@@ -46,13 +46,13 @@ input does not stop it.
 	Take control commands on this Unix socket too, from several clients.
 
 *--baud* _N_
-	The reader's rate: 9600 by default, 115200 for the RF300. Without this
-	option an RF300 on a pseudo-terminal takes its rate from the host; with it
+	The reader's rate: 9600 by default, 38400 for FEIG, 115200 for the RF300. Without
+	this option an RF300 on a pseudo-terminal takes its rate from the host; with it
 	the reader does so only after a power cycle.
 
 *--address* _LIST_
-	MEGASET only: put up to 32 readers on the line, such as *1,2,5-9*. The
-	default is one reader at address 1.
+	MEGASET and FEIG: put up to 32 readers on the line, such as *1,2,5-9*. The
+	default is one reader, at address 1 for MEGASET and 0 for FEIG.
 
 *--tag* [*@*_ADDRESS_*:*]_TAG_
 	Start with this tag in the field. May be repeated.
@@ -133,12 +133,21 @@ that it cannot read.
 |  my-d
 :  248 x 4
 :  Infineon
+|  my-d-light
+:  13 x 4
+:  Infineon; no system information, select or lock status
 |  mb89r118, mb89r116, mb89r112
 :  250 x 8, 250 x 8, 256 x 32
 :  Fujitsu; MEGASET and easyident show four bytes of each block
 |  iso
 :  32 x 4
 :  an unknown maker
+|  iso14443a-4, iso14443a-7, iso14443a-10
+:  none
+:  a UID of so many bytes, which a FEIG CPR reports
+|  iso14443b, jewel, icode1
+:  none
+:  a UID of 4, 4 and 8 bytes, for FEIG's other kinds of record
 |  rf300-20
 :  FF00-FF13
 :  EEPROM only; the UID is 4 bytes and 4 zero bytes
@@ -195,7 +204,12 @@ figures belong to the line as a whole.
 	is replaced.
 
 *place* _TAG_
-	Put a tag into the field, which holds up to four, and give its UID.
+	Put a tag into the field, which holds up to 100, and give its UID.
+
+*stack* _N_ _TAG_, *stack known*
+	Put _N_ new tags with made-up UIDs into the field in the same instant, or all
+	known tags that are in no field. Gives their UIDs. If they do not all fit, none
+	is placed. Example: *stack 16 slix fill=random*.
 
 *pass* _DELAY_ _STAY_ _TAG_
 	Put a tag into the field in _DELAY_ ms, take it out _STAY_ ms later, and
@@ -243,7 +257,11 @@ figures belong to the line as a whole.
 	seven ghosts that have been published. Gives the ID.
 
 *eeprom* _OFFSET_ _LENGTH_, *eeprom-poke* _OFFSET_ _HEX_
-	Read and change the EEPROM of a MEGASET reader.
+	Read and change the EEPROM of a MEGASET or FEIG reader. FEIG's configuration
+	block n starts at 14 times n.
+
+*config* _BLOCK_
+	FEIG: the 14 bytes of a configuration block in RAM.
 
 *power on*|*off*|*cycle* [_MS_]
 	A cycle leaves the reader off for _MS_, 50 by default.
@@ -364,7 +382,7 @@ In the names, *in* is from the host to the reader and *out* is the way back.
 :  the reader is off for _ms_ after carrying it out
 |  miss
 :  poll
-:  an inventory or LF poll does not see the tag
+:  an inventory or LF poll does not see the tag; on FEIG each tag is a chance
 |  air-error
 :  tag access
 :  it fails
@@ -389,8 +407,17 @@ In the names, *in* is from the host to the reader and *out* is the way back.
 |  stx-for-ack
 :  3964R block
 :  the reader takes the block, but sends STX in place of the DLE
+|  incomplete
+:  FEIG inventory that finds tags
+:  status 83, and the last record is missing
+|  incomplete-empty
+:  FEIG inventory
+:  status 83 with a count of 0
+|  rf-warning
+:  FEIG inventory
+:  status 84 without data
 
-For the last two the reader sends a presence report if it has nothing else.
+For *stx-collision* and *stx-for-ack* the reader sends a presence report if it has nothing else.
 
 # SETTINGS
 
@@ -429,12 +456,12 @@ that stand for something stored in the reader outlast a power cycle.
 
 *next-error*=0
 	The next tag command other than an inventory fails with this code: the
-	tag's error code on MEGASET, the status on RF300, the *nak* on easyident.
+	tag's error code on MEGASET, the status on RF300 and FEIG, the *nak* on easyident.
 
 *air-poll-us*, *air-read-us*, *air-write-us*
 	Not RF300: the time for an inventory or select, and to read and write a
 	block. The manuals give none. Assumed are 5000, 5000 and 10000 for easyident
-	HF, and 25000, 25000 and 60000 for LF. On MEGASET they are 0, 0 and 6000, and
+	HF, and 25000, 25000 and 60000 for LF. On MEGASET and FEIG they are 0, 0 and 6000, and
 	are added to the time of the frames.
 
 ## megaset
@@ -655,6 +682,138 @@ With both the select and the address flag set, any tag answers.
 	Whether *login,0,signatures* also logs in.
 
 Tag commands need *login*, and a type that is both selected and polled.
+
+## feig
+
+The ISO Host protocol. Commands are named by their code in hex, such as *52*, and
+tag commands with their sub-command, such as *B0:01*. A byte takes 11 bits, for
+8E1; parity is not checked, because neither kind of line carries it. Address FF
+reaches any reader, and the replies of several collide. A damaged frame gets no answer.
+
+*model*=mr101|mr102|cpr|cpr40
+	Each has a green and a red LED and a beeper. That, the relay of the CPR40, and
+	all buffer sizes but the MR102's are assumed.
+
+[[ *Model*
+:[ *Requests*
+:[ *Outputs*
+:[ *Tags*
+:[ *RX-BUF, TX-BUF*
+|  mr101
+:  both forms
+:  command 71
+:  ISO 15693, I-Code1
+:  280, 512
+|  mr102
+:  advanced
+:  command 72
+:  ISO 15693, I-Code1
+:  280, 512
+|  cpr
+:  standard
+:  command 71; a relay; three inputs by 74
+:  ISO 15693, ISO 14443; four at most
+:  255, 255
+|  cpr40
+:  both forms
+:  command 72; a relay
+:  ISO 14443, Jewel; four at most
+:  255, 255
+
+*address*, (*stored-baud*), *serial*, *sw-type*=first|second
+	*serial* is the device ID. SW-TYPE is 76 or 78 on the MR101, 77 on the MR102,
+	80 or 81 on the CPR, and 83 or 82 on the CPR40.
+
+*other-frames*=ignored|answered
+	What happens to a request in the form that the table does not give.
+
+*char-timeout*=12, *request-gap*=5, *early-request*=answered|ignored
+	A partial request is dropped after _char-timeout_ ms of silence. One that begins
+	less than _request-gap_ ms after a reply is the violation *request-too-soon*.
+
+*restart-ms*=100, (*loader*), *eeprom-fault*=off|on
+	Command 63 leaves the reader off for so long. Command 55 is the violation
+	*flash-loader*, and leaves it deaf until a power cycle. With *eeprom-fault* all
+	commands but 63 get status 10 until a restart.
+
+*ont*, *anticollision*=on|off, *scan-mode*, *one-slot*, *afi-filter*=off|on, *filter-afi*=0, *response-time*=10
+	Parts of the configuration. *get* shows RAM, and *set* changes RAM and EEPROM. A
+	start fills RAM from the EEPROM, and only then do a new address and rate apply.
+	There are blocks 1 to 7, and 16 on the MR102; bytes without a documented default are 0.
+	A command that would outlast _response-time_, in 100 ms, ends with status 83.
+
+*eeprom-write*=both|only, *config-login*=off|on
+	Whether a write to the EEPROM changes RAM too; whether commands 80 to 83 get status 13.
+
+*scan-format*=text|binary, *report-period*=100
+	Scan Mode sends every UID each period, in hex with CR LF, or as bytes.
+
+*reset-field*=stays-off|switches-on
+	What command 69 does to a field that is off.
+
+*persistence-reset*=works|never
+	Whether an MR102 resets the field before an inventory once the time in CFG16 has
+	passed since ONT silenced a tag.
+
+*max-tags*=100, *overflow*=bare|records
+	Beyond so many tags, or four on a CPR, the status is 93: alone, or with the
+	records of as many as the reader holds.
+
+*page-tags*=0, *rest*=kept|dropped
+	An inventory continues with status 94 when TX-BUF is full, or after so many
+	records if that is not 0. Another command in between keeps or drops the rest.
+
+*inventory-order*=field|slots|random
+	Records come in the order in which the tags were placed; were found; or in any.
+
+*one-slot-crowd*=resolved|collides
+	Whether anticollision works with one slot. Tags that collide give status 83.
+
+*mem-size*=raw|plain
+	In system information the block size and count are each one too small, or true.
+
+*wide-order*=reversed|tag
+	The order on the line of blocks that have neither 4 nor 8 bytes. Those two are
+	always reversed.
+
+*sec-bits*=lock|more
+	A locked block's SEC is 01, or 03. In a read of an NXP tag or an MB89R118 it is 00.
+
+*data-limit*=128|buffer
+	The most data in one call on an MR101 or MR102. It is 128 on a CPR. More gets status 11.
+
+*unknown-size*=config|tag
+	A read without an address, or of an unknown maker's tag, gets status 83 unless
+	the block size is that in CFG4; or it always works.
+
+*range-error*=iso|status, *silent-write*=no-tag|write-error
+	A block that the tag lacks gives status 95 with code 10, or status 04. A write that
+	an NXP tag refuses by silence gives status 01, or 03 with the block.
+
+*broadcast-ready*=wakes|ignored
+	What Reset to Ready without an address does to quiet tags.
+
+*led1*, *led2*, *buzzer*, *relay*=off|on|blink, *input1*, *input2*, *input3*=off|on
+	LED 1 is green and LED 2 red. An output is off at the start and when its time is over.
+
+*hold-ends*=at-once|after-tick
+	When a time of 1 ends an output that was on for good. One that was off is on for 100 ms.
+
+*absent-output*=ignored|refused
+	Whether a request for an output that the model lacks gets status 11.
+
+*out-s*=mode|level
+	Command 72 is assumed to name outputs by OUT-NR 21 (green), 22 (red), 41 (beeper) and
+	81 (relay). Bits 1-0 of OUT-S are a mode as in command 71, or bit 0 is the level.
+
+Air time is that of ISO 15693-2 with 1-of-4 coding at the high rate: 302.065 us for
+a byte in either direction, and 320.944 us for the tag to turn round. A request has
+4 bytes of framing and 8 of address, and a reply 3 of framing. A read is one
+exchange, or one for each block on tags without select; writes and locks take one
+for each block. An inventory is a round of 16 slots, and one more for each slot with
+a collision. A round's request has 5 bytes and the mask; a slot takes the turnaround
+and 12 bytes, or 1 byte if it is empty. ONT adds a Stay Quiet for each tag. Without
+ONT a field reset of 15 ms comes first. A card of another standard takes 3 ms.
 
 ## rdm6300, rdm630, id-12la and gwiot-7941e
 

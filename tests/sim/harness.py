@@ -71,11 +71,14 @@ class Sim:
         self.case.assertEqual(word, "ok", f"{command}: {result}")
         return result
 
-    def wait_for(self, command: str, result: str) -> None:
+    def wait_for(self, command: str, result: str, equal: bool = True) -> None:
         deadline = time.monotonic() + PATIENCE
-        while self.ctl(command) != result:
+        while (self.ctl(command) == result) != equal:
             self.case.assertLess(time.monotonic(), deadline, command)
             time.sleep(0.002)
+
+    def wait_while(self, command: str, result: str) -> None:
+        self.wait_for(command, result, equal=False)
 
     def write(self, data: bytes) -> None:
         os.write(self.fd, data)

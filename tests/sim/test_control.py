@@ -12,7 +12,7 @@ from pathlib import Path
 
 from harness import ROOT, SIM, Sim
 
-PROTOCOLS = ["megaset", "rf300", "easyident-hf", "easyident-lf"]
+PROTOCOLS = ["megaset", "rf300", "easyident-hf", "easyident-lf", "feig"]
 REQUEST, REPLY = b"#001INP\r", b">001000\0\r"
 
 
@@ -279,7 +279,7 @@ class Line(unittest.TestCase):
             junk = b"".join(chance.choices(pieces, k=3000))
             sim.write(junk)
             sim.wait_for("get bytes-in", str(len(junk)))
-            self.assertNotEqual(sim.ctl("get malformed"), "0")
+            sim.wait_while("get malformed", "0")
 
     def test_a_command_does_not_overtake_the_line(self):
         sim = Sim(self, "megaset")

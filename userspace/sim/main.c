@@ -15,7 +15,6 @@
 #include "replay/replay.h"
 
 #define EXIT_USAGE	2
-#define MAX_ADDRESS	998
 
 static const char usage[] =
 	"Usage: rfid-sim PROTOCOL (--pty LINK | --socket PATH) [OPTION]...\n"
@@ -23,15 +22,15 @@ static const char usage[] =
 	"       rfid-sim PROTOCOL --list-commands\n"
 	"       rfid-sim ctl PATH COMMAND...\n"
 	"\n"
-	"Play a serial RFID reader: megaset, rf300, easyident-hf, easyident-lf, or one of\n"
-	"the listen-only rdm6300, rdm630, id-12la and gwiot-7941e. 'replay' plays the reader\n"
+	"Play a serial RFID reader: megaset, rf300, easyident-hf, easyident-lf, feig, or one\n"
+	"of the listen-only rdm6300, rdm630, id-12la and gwiot-7941e. 'replay' plays the reader\n"
 	"of a capture from 'rfidctl trace --record'.\n"
 	"\n"
 	"  --pty LINK          create a pseudo-terminal, and a link to it\n"
 	"  --socket PATH       listen on a Unix socket, for QEMU\n"
 	"  --control PATH      take control commands here, as well as on standard input\n"
 	"  --baud N            the reader's rate\n"
-	"  --address LIST      MEGASET readers on one bus, such as 1,2,5-9\n"
+	"  --address LIST      MEGASET or FEIG readers on one bus, such as 1,2,5-9\n"
 	"  --tag TAG           start with a tag in the field, such as slix or em4100:0123456789\n"
 	"  --set NAME=VALUE    start with a setting, such as pace=off\n"
 	"  --seed N            seed for faults and made-up UIDs\n"
@@ -159,6 +158,8 @@ static void create_readers(const struct capture *capture)
 	struct errmsg error;
 	ssize_t count = 1;
 
+	if (protocol->bus_reader_size)
+		addresses[0] = protocol->factory_address;
 	if (options.capture) {
 		count = replay_load(capture, addresses);
 		count = MAX(count, 1);
@@ -167,8 +168,8 @@ static void create_readers(const struct capture *capture)
 	if (options.addresses && !protocol->bus_reader_size)
 		wrong_usage("--address: %s readers have no address", protocol->name);
 	if (options.addresses)
-		count = input_list(options.addresses, 0, MAX_ADDRESS, addresses, MAX_READERS,
-				   &error);
+		count = input_list(options.addresses, 0, protocol->max_address, addresses,
+				   MAX_READERS, &error);
 	if (count < 0)
 		wrong_usage("--address: %s", error.text);
 	readers_create(addresses, count);

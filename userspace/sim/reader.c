@@ -92,7 +92,8 @@ static void air_ends(struct timer *timer)
 	reader->air_spent = timer->due - reader->air_since;
 	reader->air_done(reader);
 	reader->air_spent = 0;
-	reader->air_since = NOT_ON_AIR;
+	if (!timer->armed)
+		reader->air_since = NOT_ON_AIR;
 }
 
 void readers_create(const unsigned int *addresses, size_t count)
@@ -203,7 +204,8 @@ void reader_busy(struct reader *reader, uint64_t ns)
  * A tag must be in the field for the whole of an exchange. So the reader first
  * lets the air time pass, while further requests wait, and then calls @done,
  * which reaches only the tags that were there from the start and still are.
- * Without pacing @done runs at once. It never runs if the power fails.
+ * Without pacing @done runs at once. It never runs if the power fails, and
+ * it may begin the next exchange.
  */
 void reader_on_air(struct reader *reader, uint64_t us, void (*done)(struct reader *reader))
 {

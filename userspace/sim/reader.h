@@ -8,7 +8,7 @@
 #include "tags/tag.h"
 
 #define MAX_READERS	32
-#define MAX_FIELD	4
+#define MAX_FIELD	100
 
 struct air_times {
 	unsigned int poll_us;
@@ -51,6 +51,8 @@ struct reader {
  * @is_text: its commands are readable
  * @bus_reader_size: if readers can share a line, the size of the structure
  *	that begins with their struct reader
+ * @factory_address: on such a line, the address of a new reader
+ * @max_address: and the highest that it can have
  * @air: assumed air times; all zero if it has settings of its own
  * @command_name: the commands of the manual by index, then NULL
  * @init: makes a reader as it leaves the factory, and adds its settings
@@ -68,6 +70,8 @@ struct protocol {
 	const unsigned int *rates;
 	bool is_text;
 	size_t bus_reader_size;
+	unsigned int factory_address;
+	unsigned int max_address;
 	struct air_times air;
 	const char *(*command_name)(size_t index);
 	void (*init)(struct reader *reader);

@@ -5,7 +5,7 @@
 #include "journal.h"
 #include "setting.h"
 
-static const struct setting *tables[12];
+static const struct setting *tables[16];
 static size_t n_tables;
 
 void settings_add(const struct setting *table)
@@ -51,6 +51,13 @@ static void store(void *value, size_t size, uint64_t number)
 		*(uint64_t *)value = number;
 }
 
+static void store_setting(void *value, const struct setting *s, uint64_t number)
+{
+	if (s->bit)
+		number = (load(value, s->size) & ~s->bit) | number * s->bit;
+	store(value, s->size, number);
+}
+
 static int parse(struct reader *reader, const struct setting *s, const char *text,
 		 struct errmsg *err)
 {
@@ -77,7 +84,9 @@ static int parse(struct reader *reader, const struct setting *s, const char *tex
 		if (ret)
 			return ret;
 	}
-	store(value_of(reader, s), s->size, number);
+	store_setting(value_of(reader, s), s, number);
+	if (s->stored_offset)
+		store_setting((char *)reader + s->stored_offset, s, number);
 	return 0;
 }
 
@@ -88,9 +97,9 @@ static void print(struct reader *reader, const struct setting *s, FILE *out)
 	if (s->print)
 		s->print(value, out);
 	else if (s->menu)
-		menu_print(out, s->menu, load(value, s->size));
+		menu_print(out, s->menu, setting_number(reader, s));
 	else
-		fprintf(out, "%" PRIu64, load(value, s->size));
+		fprintf(out, "%" PRIu64, setting_number(reader, s));
 }
 
 void settings_init(struct reader *reader)
@@ -155,7 +164,9 @@ void settings_print_readings(FILE *out)
 
 uint64_t setting_number(struct reader *reader, const struct setting *s)
 {
-	return load(value_of(reader, s), s->size);
+	uint64_t number = load(value_of(reader, s), s->size);
+
+	return s->bit ? !!(number & s->bit) : number;
 }
 
 void setting_print_text(const void *value, FILE *out)

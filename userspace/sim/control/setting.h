@@ -17,6 +17,8 @@ struct reader;
  * @menu: names for the values from 0 up, as for menu_find()
  * @min: smallest number
  * @max: largest number; 0 for all that fits
+ * @bit: the value is only this bit of a byte
+ * @stored_offset: where the reader keeps a copy that "set" changes too, if not 0
  * @read_only: "set" refuses it
  * @is_reading: it stands for something that a manual leaves open, and a working
  *	reader may have any value of @menu
@@ -35,6 +37,8 @@ struct setting {
 	const char *menu;
 	uint64_t min;
 	uint64_t max;
+	uint8_t bit;
+	size_t stored_offset;
 	bool read_only;
 	bool is_reading;
 	const char *readings;

@@ -33,6 +33,42 @@ static int do_place(struct request *rq)
 	return tag ? field_place(rq->reader, tag, rq->err) : -EINVAL;
 }
 
+static size_t tags_outside(struct tag **tags)
+{
+	size_t count = 0;
+
+	for (struct tag *tag = known_tags; tag; tag = tag->next) {
+		if (tag->reader)
+			continue;
+		if (count < MAX_FIELD)
+			tags[count] = tag;
+		count++;
+	}
+	return count;
+}
+
+static int do_stack(struct request *rq)
+{
+	bool known = rq->argc == 1 && !strcmp(rq->argv[0], "known");
+	struct tag *tags[MAX_FIELD];
+	uint64_t count = 0;
+
+	if (known)
+		count = tags_outside(tags);
+	else if (input_number(rq->argv[0], 1, MAX_FIELD, &count, rq->err))
+		return -EINVAL;
+	if (rq->reader->n_tags + count > MAX_FIELD)
+		return errmsg_set(rq->err, -ENOSPC, "the field has room for %zu more tags",
+				  MAX_FIELD - rq->reader->n_tags);
+	if (!known && tags_from_words(rq->argc - 1, rq->argv + 1, tags, count, rq->err))
+		return -EINVAL;
+	for (size_t i = 0; i < count; i++) {
+		field_place(rq->reader, tags[i], NULL);
+		print_uid(tags[i], rq->out);
+	}
+	return 0;
+}
+
 static int do_swap(struct request *rq)
 {
 	struct tag *tag = make_tag(rq, true);
@@ -209,6 +245,7 @@ static int do_show(struct request *rq)
 const struct control_command tag_commands[] = {
 	{ "create", 1, MAX_WORDS, "TAG", do_create },
 	{ "place", 1, MAX_WORDS, "TAG", do_place },
+	{ "stack", 1, MAX_WORDS, "(N TAG | known)", do_stack },
 	{ "pass", 3, MAX_WORDS, "DELAY_MS STAY_MS TAG", do_pass },
 	{ "remove", 0, 1, "[UID]", do_remove },
 	{ "swap", 1, MAX_WORDS, "TAG", do_swap },

@@ -33,6 +33,8 @@ struct absence {
 	struct reader *reader;
 	uint8_t uid[TAG_MAX_UID];
 	size_t uid_len;
+	/* It stays away if another has taken its place. */
+	size_t left_behind;
 };
 
 static struct trigger triggers[MAX_TRIGGERS];
@@ -158,7 +160,7 @@ static void tag_returns(struct timer *timer)
 	struct absence *absence = container_of(timer, struct absence, timer);
 	struct tag *tag = tag_by_uid(absence->uid, absence->uid_len);
 
-	if (tag && !tag->reader && !absence->reader->n_tags)
+	if (tag && !tag->reader && absence->reader->n_tags <= absence->left_behind)
 		field_place(absence->reader, tag, NULL);
 }
 
@@ -169,6 +171,7 @@ static void take_away(struct tag *tag)
 	while (readers[absence - absences] != tag->reader)
 		absence++;
 	absence->reader = tag->reader;
+	absence->left_behind = tag->reader->n_tags - 1;
 	absence->uid_len = tag->uid_len;
 	memcpy(absence->uid, tag->uid, tag->uid_len);
 	absence->timer.run = tag_returns;

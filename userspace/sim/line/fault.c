@@ -30,6 +30,9 @@ static const char * const names[FAULT_COUNT] = {
 	[FAULT_NAK] = "nak",
 	[FAULT_STX_COLLISION] = "stx-collision",
 	[FAULT_STX_FOR_ACK] = "stx-for-ack",
+	[FAULT_INCOMPLETE] = "incomplete",
+	[FAULT_INCOMPLETE_EMPTY] = "incomplete-empty",
+	[FAULT_RF_WARNING] = "rf-warning",
 };
 
 struct plan {

@@ -269,14 +269,14 @@ uint64_t line_reply_delay(void)
 	return delay;
 }
 
-/* Answers once the reader's air time is over. */
-void line_reply(struct reader *reader, const struct frame *reply)
+/* Answers once the reader's air time is over. Tells when that arrives, or 0 for never. */
+uint64_t line_reply(struct reader *reader, const struct frame *reply)
 {
 	uint64_t start = MAX(loop_now, reader->busy_until);
 
 	if (fault_strikes(FAULT_DROP_REPLY))
-		return;
-	line_send(reader, reply->data, reply->len, start + line_reply_delay(), LINE_PLAIN);
+		return 0;
+	return line_send(reader, reply->data, reply->len, start + line_reply_delay(), LINE_PLAIN);
 }
 
 uint64_t line_idle_at(void)

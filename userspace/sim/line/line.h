@@ -33,7 +33,7 @@ bool line_input_waiting(void);
 void line_hold_input(bool hold);
 uint64_t line_send(struct reader *reader, const void *data, size_t len, uint64_t start,
 		   enum line_mark mark);
-void line_reply(struct reader *reader, const struct frame *reply);
+uint64_t line_reply(struct reader *reader, const struct frame *reply);
 uint64_t line_reply_delay(void);
 uint64_t line_idle_at(void);
 void line_flush(const struct reader *reader);

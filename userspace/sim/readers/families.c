@@ -6,6 +6,7 @@ static const struct protocol * const families[] = {
 	&rf300_protocol,
 	&hf_protocol,
 	&lf_protocol,
+	&feig_protocol,
 	&rdm6300_protocol,
 	&rdm630_protocol,
 	&id12la_protocol,

@@ -7,6 +7,7 @@
 
 extern const struct protocol megaset_protocol, rf300_protocol, hf_protocol, lf_protocol;
 extern const struct protocol rdm6300_protocol, rdm630_protocol, id12la_protocol, gwiot_protocol;
+extern const struct protocol feig_protocol;
 
 const struct protocol *protocol_by_name(const char *name, struct errmsg *err);
 

@@ -8,12 +8,12 @@ static bool answers(const struct reader *reader, const struct tag *tag)
 }
 
 /* 00 asks for every tag, X0 for family X, and all else for that very value. */
-static bool afi_matches(uint8_t wanted, uint8_t afi)
+bool iso_afi_matches(uint8_t wanted, uint8_t afi)
 {
 	return wanted == ISO_ANY_AFI || wanted == afi || wanted == (afi & 0xf0);
 }
 
-/* Tells how many tags answer. These readers cannot sort out more than one. */
+/* Tells how many tags answer. For readers that cannot sort out more than one. */
 size_t iso_inventory(struct reader *reader, uint8_t afi, struct tag **found)
 {
 	size_t count = 0;
@@ -22,7 +22,7 @@ size_t iso_inventory(struct reader *reader, uint8_t afi, struct tag **found)
 		struct tag *tag = reader->field[i];
 
 		if (answers(reader, tag) && tag->state != TAG_QUIET &&
-		    afi_matches(afi, tag->afi.value)) {
+		    iso_afi_matches(afi, tag->afi.value)) {
 			*found = tag;
 			count++;
 		}
@@ -112,11 +112,11 @@ static void count(uint8_t *counter, const uint8_t *word)
 	}
 }
 
-int iso_write_word(struct tag *tag, unsigned int block, const uint8_t *word)
+int iso_write_block(struct tag *tag, unsigned int block, const uint8_t *data, size_t len)
 {
 	int error = iso_check_block(tag, block);
 
-	if (tag->chip.block_size != WORD_SIZE)
+	if (tag->chip.block_size != len)
 		return ISO_UNKNOWN_ERROR;
 	if (error)
 		return error;
@@ -124,12 +124,17 @@ int iso_write_word(struct tag *tag, unsigned int block, const uint8_t *word)
 		return ISO_LOCKED;
 	if (fault_strikes(FAULT_WRITE_LOST))
 		return ISO_OK;
-	if (tag->chip.flags & CHIP_COUNTER && block == tag->chip.blocks - 1)
-		count(tag_block(tag, block), word);
+	if (tag->chip.flags & CHIP_COUNTER && len == WORD_SIZE && block == tag->chip.blocks - 1)
+		count(tag_block(tag, block), data);
 	else
-		memcpy(tag_block(tag, block), word, WORD_SIZE);
+		memcpy(tag_block(tag, block), data, len);
 	tag->writes++;
 	return ISO_OK;
+}
+
+int iso_write_word(struct tag *tag, unsigned int block, const uint8_t *word)
+{
+	return iso_write_block(tag, block, word, WORD_SIZE);
 }
 
 int iso_write_byte(struct tag *tag, struct tag_byte *byte, uint8_t value)

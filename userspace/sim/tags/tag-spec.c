@@ -354,3 +354,29 @@ struct tag *tag_from_words(int argc, char **argv, bool reuse, struct errmsg *err
 	tagfile_free(&spec.image);
 	return tag;
 }
+
+/* Makes @count tags of one kind, each with a made-up UID; or none. */
+int tags_from_words(int argc, char **argv, struct tag **tags, size_t count, struct errmsg *err)
+{
+	struct spec spec = {};
+	size_t made = 0;
+
+	if (parse_words(&spec, argc, argv, err))
+		return -EINVAL;
+	if (spec.uid_len)
+		return errmsg_set(err, -EINVAL, "several tags cannot have one UID");
+	if (!spec.file || !read_file(&spec, err)) {
+		spec.uid_len = 0;
+		for (; made < count; made++) {
+			tags[made] = build(&spec, false, err);
+			if (!tags[made])
+				break;
+		}
+	}
+	tagfile_free(&spec.image);
+	if (made == count)
+		return 0;
+	while (made--)
+		tag_forget(tags[made]);
+	return -EINVAL;
+}

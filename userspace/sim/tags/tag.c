@@ -18,6 +18,8 @@
 	.name = n, .type = TAGFILE_RF300, .blocks = 5, .block_size = WORD_SIZE, .fram = bytes
 #define LF(n, family, words) \
 	.name = n, .type = family, .blocks = words, .block_size = WORD_SIZE
+#define CARD(n, standard, len) \
+	.name = n, .card = standard, .uid_len = len, .block_size = WORD_SIZE
 
 static const struct chip chips[] = {
 	{ ISO("sli", 28, 4, "E0040100"), NXP(0) },
@@ -45,10 +47,17 @@ static const struct chip chips[] = {
 	{ ISO("em4233", 52, 4, "E01624") },
 	{ ISO("em4233-slic", 32, 4, "E01628") },
 	{ ISO("my-d", 248, 4, "E00500"), .option = OPTION_CLEAR },
+	{ ISO("my-d-light", 13, 4, "E005A1"), .flags = CHIP_NO_SYSINFO | CHIP_BASIC },
 	{ ISO("mb89r118", 250, 8, "E00801") },
 	{ ISO("mb89r116", 250, 8, "E00800") },
 	{ ISO("mb89r112", 256, 32, "E00805") },
 	{ ISO("iso", 32, 4, "E0AA") },
+	{ CARD("iso14443a-4", CARD_ISO14443A, 4) },
+	{ CARD("iso14443a-7", CARD_ISO14443A, 7), .prefix = "04" },
+	{ CARD("iso14443a-10", CARD_ISO14443A, 10), .prefix = "04" },
+	{ CARD("iso14443b", CARD_ISO14443B, 4) },
+	{ CARD("icode1", CARD_ICODE1, 8) },
+	{ CARD("jewel", CARD_JEWEL, 4) },
 	{ RF300("rf300-20", 0) },
 	{ RF300("rf300-8k", 8189) },
 	{ RF300("rf300-32k", 32765) },
@@ -98,7 +107,7 @@ static bool is_exactly(const struct chip *chip, const uint8_t *uid, size_t size)
 {
 	uint8_t prefix[TAG_MAX_UID];
 
-	if (!chip->prefix || size != chip->blocks * chip->block_size)
+	if (chip->type != TAGFILE_ISO15693 || size != chip->blocks * chip->block_size)
 		return false;
 	return !memcmp(uid, prefix, input_hex(chip->prefix, prefix, sizeof(prefix), NULL));
 }
@@ -119,8 +128,12 @@ const struct chip *chip_guess(enum tagfile_type type, const uint8_t *uid, size_t
 	return NULL;
 }
 
-static size_t uid_length(enum tagfile_type type)
+static size_t uid_length(const struct chip *chip)
 {
+	enum tagfile_type type = chip->type;
+
+	if (chip->card)
+		return chip->uid_len;
 	if (type == TAGFILE_ISO15693 || type == TAGFILE_RF300)
 		return 8;
 	return type == TAGFILE_EM4100 ? 5 : WORD_SIZE;
@@ -139,7 +152,7 @@ static void make_up_uid(struct tag *tag)
 struct tag *tag_new(const struct chip *chip, const uint8_t *uid, size_t uid_len,
 		    struct errmsg *err)
 {
-	size_t wanted = uid_length(chip->type);
+	size_t wanted = uid_length(chip);
 	struct tag *tag;
 
 	if (uid_len && uid_len != wanted && !(chip->type == TAGFILE_RF300 && uid_len == 4)) {
@@ -224,7 +237,7 @@ struct tag *tag_by_uid(const uint8_t *uid, size_t len)
 struct tag *tag_by_short_uid(const uint8_t *uid, size_t len)
 {
 	struct tag *tag = tag_by_uid(uid, len);
-	uint8_t whole[TAG_MAX_UID] = {};
+	uint8_t whole[RF300_UID_LEN] = {};
 
 	if (tag || len != WORD_SIZE)
 		return tag;

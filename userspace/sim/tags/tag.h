@@ -6,7 +6,7 @@
 #include "tagfile.h"
 #include "util.h"
 
-#define TAG_MAX_UID		8
+#define TAG_MAX_UID		10
 #define TAG_MAX_BLOCKS		2048
 /* Without the extended commands a block's number is one byte. */
 #define ISO_MAX_BLOCKS		256
@@ -14,6 +14,7 @@
 #define WORD_SIZE		4
 #define TAG_FILE_OPTION		"file="
 
+#define RF300_UID_LEN		8
 #define RF300_EEPROM		0xff00
 #define RF300_EEPROM_SIZE	20
 
@@ -29,6 +30,16 @@ enum iso_maker {
 	MAKER_INFINEON = 0x05,
 	MAKER_TI = 0x07,
 	MAKER_FUJITSU = 0x08,
+	MAKER_EM = 0x16,
+};
+
+/* Cards of other standards at 13.56 MHz, of which only the UID is modelled. */
+enum card {
+	CARD_NONE,
+	CARD_ISO14443A,
+	CARD_ISO14443B,
+	CARD_ICODE1,
+	CARD_JEWEL,
 };
 
 /* What writes and locks need of the option flag. */
@@ -57,6 +68,8 @@ enum iso_option {
  * @option: for ISO tags
  * @fram: usable bytes of FRAM
  * @factory: hex, the content of a new 125 kHz tag from word 1 on
+ * @card: its standard, if @type is TAGFILE_UNKNOWN
+ * @uid_len: for such a card
  */
 struct chip {
 	const char *name;
@@ -69,6 +82,8 @@ struct chip {
 	enum iso_option option;
 	unsigned int fram;
 	const char *factory;
+	enum card card;
+	unsigned int uid_len;
 };
 
 enum tag_state {
@@ -127,5 +142,6 @@ void tag_power_up(struct tag *tag);
 void tag_print(const struct tag *tag, FILE *out);
 
 struct tag *tag_from_words(int argc, char **argv, bool reuse, struct errmsg *err);
+int tags_from_words(int argc, char **argv, struct tag **tags, size_t count, struct errmsg *err);
 
 #endif

@@ -445,6 +445,8 @@ const struct protocol megaset_protocol = {
 	.char_bits = 10,
 	.rates = rates,
 	.bus_reader_size = sizeof(struct megaset),
+	.factory_address = 1,
+	.max_address = MEGASET_GER_ADDRESS - 1,
 	/* Added to the time of the frames: a tag programs its EEPROM in about 6 ms. */
 	.air = { .write_us = 6000 },
 	.command_name = command_name,
