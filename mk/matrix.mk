@@ -20,7 +20,7 @@ test-all: ## chosen tests on 6.12, the newest kernel, ARM and 32-bit programs; p
 test-builds: guest
 	@scripts/need scdoc $(PACKAGES_armhf)
 	+@$(MAKE) -s $(O)/cache/kernel-arm
-	@$(call run_tests,package,test_builds)
+	@$(call run_tests,package,test_builds test_wrap)
 
 coverage: ## test-debug and the unit tests, and the share of kernel/ that they ran
 	@[ ! -d $(O)/obj/unit ] || find $(O)/obj/unit -name '*.gcda' -delete

@@ -55,5 +55,5 @@ void rfid_debts_inherit(struct rfid_device *rd)
 		}
 	}
 	spin_unlock(&debts_lock);
-	rd->outputs.owed_since = jiffies;
+	rd->outputs.owed_since = ktime_get_seconds();
 }

@@ -7,7 +7,7 @@
 #define RFID_OWED_PAUSE_MS	2
 #define RFID_OWED_BUS_PAUSE_MS	40
 /* After this long the reader may have restarted with other settings, and is looked for. */
-#define RFID_OWED_URGENT	(10 * HZ)
+#define RFID_OWED_URGENT_S	10
 /* From then on, a reader on a bus must not take so much of the others' time. */
 #define RFID_OWED_LATE_PAUSE_MS	2000
 
@@ -26,14 +26,14 @@ static void set_owed(struct rfid_outputs *outputs, struct rfid_output *output, b
 	unsigned int bit = BIT(output - outputs->output);
 
 	if (!outputs->owed)
-		WRITE_ONCE(outputs->owed_since, jiffies);
+		WRITE_ONCE(outputs->owed_since, (u32)ktime_get_seconds());
 	WRITE_ONCE(outputs->owed, owed ? outputs->owed | bit : outputs->owed & ~bit);
 	output->pulse_end = 0;
 }
 
 static bool owed_for_long(const struct rfid_outputs *outputs)
 {
-	return jiffies - READ_ONCE(outputs->owed_since) > RFID_OWED_URGENT;
+	return (u32)ktime_get_seconds() - READ_ONCE(outputs->owed_since) > RFID_OWED_URGENT_S;
 }
 
 static unsigned int retry_pause_ms(struct rfid_device *rd)

@@ -36,7 +36,7 @@ struct rfid_output {
  * @work: ends pulses, and delivers what is owed
  * @timer: queues @work
  * @owed: a bit for each output whose "off" has not been delivered; may be read at any time
- * @owed_since: when that last was empty, in jiffies; likewise
+ * @owed_since: when that last was empty, in seconds; likewise
  * @error: of the latest attempt to deliver
  * @count: entries in @output
  * @output: in the order of the driver's controls
@@ -46,7 +46,7 @@ struct rfid_outputs {
 	struct work_struct work;
 	struct hrtimer timer;
 	unsigned int owed;
-	unsigned long owed_since;
+	u32 owed_since;
 	int error;
 	unsigned int count;
 	struct rfid_output output[RFID_MAX_OUTPUTS];

@@ -11,13 +11,6 @@ DRIVER = "/sys/bus/serial/drivers/rfid"
 DATA = bytes.fromhex("0D3E10020A00FF23")
 
 
-def suspend(guest):
-    """Take every device through suspend and resume, a second apart."""
-    guest.put("/sys/module/suspend/parameters/pm_test_delay", "1")
-    guest.put("/sys/power/pm_test", "devices")
-    return guest.spawn("echo freeze >/sys/power/state")
-
-
 def has_open(guest, process, path):
     """ls fails if a descriptor is closed while it looks, as those of the loader are."""
     return path in guest.run(f"ls -l /proc/{process.pid}/fd", status=None).stdout
@@ -108,7 +101,7 @@ class EveryFamily:
         watch = reader.spawn("--json watch")
         self.assertEqual(next_tag_event(watch), ("arrived", old))
 
-        sleep = suspend(self.guest)
+        sleep = self.guest.suspend()
         sim.ctl("after 600 ms power cycle")
         sleep.wait()
         wait_until(lambda: sim.ctl("after") == "0" and sim.get("power") == "on", "the power cycle")
@@ -138,7 +131,7 @@ class Rf300(EveryFamily, SerdevTest):
             self.assertEqual(self.guest.read(f"{supply}/state"), "disabled")
             self.modprobe()
             self.assertEqual(self.guest.read(f"{supply}/state"), "enabled")
-            suspend(self.guest).wait()
+            self.guest.suspend().wait()
             self.assertEqual(self.guest.read(f"{supply}/state"), "enabled")
             self.guest.put(f"{DRIVER}/unbind", DEVICE)
             self.assertEqual(self.guest.read(f"{supply}/state"), "disabled")

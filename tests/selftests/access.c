@@ -6,6 +6,7 @@
 #include <netlink/genl/genl.h>
 #include <poll.h>
 #include <sched.h>
+#include <signal.h>
 #include <sys/syscall.h>
 
 #include "kselftest_harness.h"
@@ -227,6 +228,54 @@ TEST(joining_before_the_module_is_loaded_gains_nothing)
 	EXPECT_TRUE(drain(administrator).uid);
 	found = drain(early);
 	EXPECT_FALSE(found.uid || found.data);
+	station_close(&station);
+}
+
+/* A monitor that is quick to join looks just like this, and must not keep the module out. */
+TEST(joining_all_the_time_gains_nothing_and_stops_nothing)
+{
+	int group = group_number(RFID_MCGRP_TAGS), started[2];
+	struct nl_sock *early = open_socket();
+	struct station station;
+	char buf[1024] = {};
+	pid_t joiner;
+	ssize_t len;
+
+	ASSERT_EQ(0, system("rmmod rfid"));
+	ASSERT_EQ(0, pipe(started));
+	joiner = fork();
+	if (!joiner) {
+		become_outsider();
+		must(write(started[1], buf, 1) == 1);
+		for (;;)
+			join(early, group);
+	}
+	ASSERT_EQ(1, read(started[0], buf, 1));
+	EXPECT_EQ(0, system("modprobe rfid"));
+	kill(joiner, SIGKILL);
+
+	station_open(&station, "megaset", NULL);
+	present_tag(&station);
+	do {
+		len = recv(nl_socket_get_fd(early), buf, sizeof(buf), MSG_DONTWAIT);
+		EXPECT_GT(0, len);
+	} while (len < 0 && errno == ENOBUFS);
+	station_close(&station);
+}
+
+TEST(a_descriptor_that_may_only_write_learns_no_uid)
+{
+	struct rfid_transfer write = { .range = { address_of("\1\2\3\4"), 0, 4 } };
+	struct station station;
+	int fd;
+
+	station_open(&station, "megaset", ISO_TAG);
+	fd = station_reopen(&station, O_WRONLY);
+	EXPECT_EQ(0, call(fd, RFID_IOC_WRITE, &write));
+	EXPECT_TRUE(all_bytes(&write.call.tag.uid, sizeof(write.call.tag.uid), 0));
+	write.call.uid = uid_of("E007000000000001");
+	EXPECT_EQ(-ESTALE, call(fd, RFID_IOC_WRITE, &write));
+	EXPECT_TRUE(all_bytes(&write.call.tag.uid, sizeof(write.call.tag.uid), 0));
 	station_close(&station);
 }
 

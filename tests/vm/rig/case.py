@@ -62,11 +62,15 @@ class GuestTest(unittest.TestCase):
 
     def setUp(self) -> None:
         self.guest = _shared_guest(self.machine)
-        self.addCleanup(self.guest.reset)
-        self.addCleanup(self._keep_log)
+        self.addCleanup(self._end)
 
-    def _keep_log(self) -> None:
-        self.kernel_log = self.guest.dmesg()
+    def _end(self) -> None:
+        """A test that powers the guest off has killed it."""
+        if self.guest.running:
+            try:
+                self.kernel_log = self.guest.dmesg()
+            finally:
+                self.guest.reset()
 
     def sim(self, protocol: str, line: str = "pty", **options: Any) -> Sim:
         return Sim(self.guest, protocol, line, **options)

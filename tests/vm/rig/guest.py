@@ -147,6 +147,12 @@ class Guest:
             self.load("9pnet_virtio", "9p")
             self.run("mount -t 9p -o ro,trans=virtio,msize=262144,cache=loose usr /usr")
 
+    def suspend(self) -> Process:
+        """Take every device through suspend and resume, a second apart."""
+        self.put("/sys/module/suspend/parameters/pm_test_delay", "1")
+        self.put("/sys/power/pm_test", "devices")
+        return self.spawn("echo freeze >/sys/power/state")
+
     def dmesg(self) -> str:
         """What the kernel has logged since the test began."""
         self._agent.call(Op.SYNC)
