@@ -774,7 +774,7 @@ reaches any reader, and the replies of several collide. A damaged frame gets no 
 
 *wide-order*=reversed|tag
 	The order on the line of blocks that have neither 4 nor 8 bytes. Those two are
-	always reversed.
+	always reversed. A host cannot tell the two readings apart.
 
 *sec-bits*=lock|more
 	A locked block's SEC is 01, or 03. In a read of an NXP tag or an MB89R118 it is 00.

@@ -85,8 +85,8 @@ static int parse(struct reader *reader, const struct setting *s, const char *tex
 			return ret;
 	}
 	store_setting(value_of(reader, s), s, number);
-	if (s->stored_offset)
-		store_setting((char *)reader + s->stored_offset, s, number);
+	if (s->copy_distance)
+		store_setting((char *)value_of(reader, s) + s->copy_distance, s, number);
 	return 0;
 }
 

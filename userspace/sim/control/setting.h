@@ -18,7 +18,7 @@ struct reader;
  * @min: smallest number
  * @max: largest number; 0 for all that fits
  * @bit: the value is only this bit of a byte
- * @stored_offset: where the reader keeps a copy that "set" changes too, if not 0
+ * @copy_distance: if not 0, "set" also changes a stored copy so many bytes further on
  * @read_only: "set" refuses it
  * @is_reading: it stands for something that a manual leaves open, and a working
  *	reader may have any value of @menu
@@ -38,7 +38,7 @@ struct setting {
 	uint64_t min;
 	uint64_t max;
 	uint8_t bit;
-	size_t stored_offset;
+	size_t copy_distance;
 	bool read_only;
 	bool is_reading;
 	const char *readings;

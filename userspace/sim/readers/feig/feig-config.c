@@ -206,8 +206,8 @@ static const struct control_command controls[] = {
 	{}
 };
 
-#define CONFIG(place)	.offset = offsetof(struct feig, ram) + (place), .size = 1, \
-			.stored_offset = offsetof(struct feig, eeprom) + (place)
+#define RAM_TO_EEPROM	(offsetof(struct feig, eeprom) - offsetof(struct feig, ram))
+#define CONFIG(place)	OWN(ram[place]), .copy_distance = RAM_TO_EEPROM
 
 static const struct setting settings[] = {
 	{ "address", OWN(reader.address), .max = FEIG_ANY_READER - 1, .changed = store_address },

@@ -251,21 +251,18 @@ static bool option_suits(const struct feig *f, const struct tag *tag)
 static int failure(struct feig *f, const struct tag *tag, int error)
 {
 	unsigned int flags = f->access.operation->flags;
-	int status = STATUS_ISO;
+	bool silent = tag && tag->chip.flags & CHIP_SILENT;
 
 	f->results.len = 0;
-	if (tag && tag->chip.flags & CHIP_SILENT) {
-		if (!(flags & OP_WRITES) || !f->readings.silence_is_write_error)
-			return STATUS_NO_TAG;
-		status = STATUS_WRITE_FAILED;
-	} else if (error == ISO_NO_SUCH_BLOCK && f->readings.range_status) {
+	if (silent && !(flags & OP_WRITES && f->readings.silence_is_write_error))
+		return STATUS_NO_TAG;
+	if (!silent && error == ISO_NO_SUCH_BLOCK && f->readings.range_status)
 		return STATUS_BAD_BLOCK;
-	} else {
+	if (!silent)
 		frame_byte(&f->results, error);
-	}
 	if (flags & OP_WRITES && flags & OP_BLOCKS)
 		frame_byte(&f->results, present_block(f));
-	return status;
+	return silent ? STATUS_WRITE_FAILED : STATUS_ISO;
 }
 
 /* Every tag that is meant acts, even if the replies then collide. */
