@@ -10,6 +10,7 @@
 
 static const u8 *unclaimed;
 static size_t reply_len;
+static bool may_be_short;
 static int replies;
 
 static void decode(const u8 *frame, size_t len)
@@ -45,8 +46,10 @@ static void on_received(struct megaset_link *link, enum rfid_frame_kind unit, co
 	assert(len && !memcmp(buf, unclaimed, len));
 	unclaimed += len;
 	assert(unit != RFID_FRAME_JUNK || link->heard);
-	if (unit == RFID_FRAME_REPLY)
-		assert(!replies && (!reply_len || len == reply_len));
+	if (unit == RFID_FRAME_REPLY) {
+		assert(!replies);
+		assert(!reply_len || len == reply_len || (may_be_short && len < reply_len));
+	}
 	replies += unit == RFID_FRAME_REPLY;
 	if (unit != RFID_FRAME_REPLY && unit != RFID_FRAME_REPORT)
 		return;
@@ -67,6 +70,7 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 		return 0;
 	unclaimed = data + 1 + len;
 	reply_len = megaset_reply_len(data + 1, len);
+	may_be_short = len >= 5 && !memcmp(data + 1, "ISO2B", 5);
 	replies = 0;
 	megaset_expect(&link, request, megaset_encode(request, 1, data + 1, len), data[0] & 0x80);
 	for (size_t i = 1 + len; i < size; i++)

@@ -168,7 +168,8 @@ TEST(identity)
 	EXPECT_STREQ("0042", id.build);
 
 	EXPECT_EQ(17, megaset_decode_identity((u8 *)IDENTITY("999", "017"), &id));
-	EXPECT_EQ(-EBADMSG, megaset_decode_identity((u8 *)IDENTITY("016", "017"), &id));
+	EXPECT_EQ(16, megaset_decode_identity((u8 *)IDENTITY("016", "000"), &id));
+	EXPECT_EQ(16, megaset_decode_identity((u8 *)IDENTITY("016", "   "), &id));
 	EXPECT_EQ(-EBADMSG, megaset_decode_identity((u8 *)IDENTITY("999", "01x"), &id));
 }
 
@@ -193,6 +194,29 @@ TEST(system_information)
 
 	megaset_decode_system_info((u8 *)">001\0\0\0" UID "\xff\xff\xff\xff\xff\0\r", &info);
 	EXPECT_EQ(0, info.blocks | info.block_size);
+}
+
+TEST(system_information_with_fields_left_out)
+{
+	struct megaset_system_info info;
+
+	/* Without an AFI: in their places, and moved up. */
+	megaset_decode_system_info((u8 *)">001\0\0\x0d" UID "\xe2\0\x07\x3f\x8b\0\r", &info);
+	EXPECT_TRUE(info.blocks == 64 && info.block_size == 8 && info.ic_reference == 0x8b);
+	megaset_decode_system_info((u8 *)">001\0\0\x0d" UID "\xe2\x07\x3f\x8b\0\0\r", &info);
+	EXPECT_TRUE(info.blocks == 64 && info.block_size == 8 && info.ic_reference == 0x8b);
+
+	/* Without a DSFID, this is AFI 00 and 28 blocks of 4, or AFI 03 and 140 of 28. */
+	megaset_decode_system_info((u8 *)">001\0\0\x0e" UID "\0\x03\x1b\x8b\0\0\r", &info);
+	EXPECT_FALSE(info.blocks || info.has_afi || info.has_ic_reference);
+
+	ask(1, B("ISO2B\xe0"));
+	EXPECT_STREQ("", hear(B(">001\0\0\x0b" UID "\xe2\x31\x26\0\r")));
+	EXPECT_STREQ("reply:20", silence());
+	/* This one has lost two bytes. */
+	ask(1, B("ISO2B\xe0"));
+	hear(B(">001\0\0\x0f" UID "\xe2\x31\x26\0\r"));
+	EXPECT_STREQ("junk:20", silence());
 }
 
 TEST(frames_that_are_not_the_reply)

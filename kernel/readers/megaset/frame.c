@@ -4,6 +4,25 @@
 
 #define MEGASET_MIN_REPLY	6
 
+/* The reply with system information: where its flags and its optional fields are. */
+#define INFO_LEN		22
+#define INFO_FLAGS		(MEGASET_HEAD + 2)
+#define INFO_FIELDS		(INFO_FLAGS + 1 + ISO15693_UID_LEN)
+
+/* Those fields, by their bit in the flags. */
+enum { INFO_DSFID, INFO_AFI, INFO_SIZE, INFO_IC_REFERENCE, INFO_COUNT };
+
+/* The bytes of the fields in @flags that come before @field. */
+static size_t info_offset(u8 flags, unsigned int field)
+{
+	size_t i, offset = 0;
+
+	for (i = 0; i < field; i++)
+		if (flags & BIT(i))
+			offset += i == INFO_SIZE ? 2 : 1;
+	return offset;
+}
+
 /* Returns the length of the request. @len is at most %MEGASET_MAX_COMMAND. */
 size_t megaset_encode(u8 *request, unsigned int address, const u8 *command, size_t len)
 {
@@ -26,7 +45,7 @@ size_t megaset_reply_len(const u8 *command, size_t len)
 		{ "ISO01", MEGASET_INVENTORY_LEN },
 		{ "ISO20", 13 }, { "ISO21", 8 }, { "ISO22", 8 }, { "ISO02", 6 },
 		{ "ISO25", 8 }, { "ISO26", 8 }, { "ISO27", 8 }, { "ISO28", 8 },
-		{ "ISO29", 8 }, { "ISO2A", 8 }, { "ISO2B", 22 },
+		{ "ISO29", 8 }, { "ISO2A", 8 }, { "ISO2B", INFO_LEN },
 		{ "GER", 46 }, { "LED", 7 }, { "REL", 7 }, { "BUZ", 7 }, { "TRA", 7 },
 		{ "INP", 9 }, { "ADR", 9 }, { "RDE", 14 }, { "EEP", 70 }, { "WRE", 6 },
 		{ "PAR", 6 }, { "CON", 7 }, { "BAU", 7 }, { "STA", 8 },
@@ -164,6 +183,20 @@ void megaset_input(struct megaset_link *link, u8 byte)
 	}
 }
 
+/* A reader may leave out the fields that the tag has left out. Returns the length, or 0. */
+static size_t short_info_at_end(const struct megaset_link *link)
+{
+	const u8 *frame;
+	size_t len;
+
+	for (len = INFO_FIELDS + 2; len < INFO_LEN; len++) {
+		frame = frame_at_end(link, len);
+		if (frame && len == INFO_FIELDS + info_offset(frame[INFO_FLAGS], INFO_COUNT) + 2)
+			return len;
+	}
+	return 0;
+}
+
 /* Nothing more will come: settle what is left. A command of unknown length ends here. */
 void megaset_silence(struct megaset_link *link)
 {
@@ -172,6 +205,8 @@ void megaset_silence(struct megaset_link *link)
 	if (link->waiting && !link->reply_len)
 		for (len = link->len; len && !frame_at_end(link, len); len--)
 			;
+	if (link->waiting && !len && !memcmp(link->request + MEGASET_HEAD, "ISO2B", 5))
+		len = short_info_at_end(link);
 	deliver(link, len ? RFID_FRAME_REPLY : RFID_FRAME_JUNK, len);
 	link->waiting = false;
 }
@@ -227,9 +262,10 @@ static const u8 *take_text(char *to, size_t size, const u8 *from)
 	return from + size - 1;
 }
 
-/* Decodes the reply to GER. Returns the address, which the reply has twice. */
+/* Decodes the reply to GER. Returns the address. */
 int megaset_decode_identity(const u8 *frame, struct megaset_identity *id)
 {
+	int address = megaset_decode_address(frame + 1);
 	const u8 *p = frame + MEGASET_HEAD;
 
 	p = take_text(id->hardware, sizeof(id->hardware), p);
@@ -238,9 +274,8 @@ int megaset_decode_identity(const u8 *frame, struct megaset_identity *id)
 	p = take_text(id->model, sizeof(id->model), p);
 	p = take_text(id->build, sizeof(id->build), p);
 
-	if (memcmp(p, frame + 1, 3) && megaset_decode_address(frame + 1) != MEGASET_ANY_ADDRESS)
-		return -EBADMSG;
-	return megaset_decode_address(p);
+	/* The text should end in the address too. That counts only if the head has none. */
+	return address == MEGASET_ANY_ADDRESS ? megaset_decode_address(p) : address;
 }
 
 /* Returns the UID in a reply to an inventory, or NULL if it shows no tag. */
@@ -254,23 +289,49 @@ const u8 *megaset_decode_inventory(const u8 *frame)
 	return uid;
 }
 
+/*
+ * The manual has each field in its place. If the tag leaves one out, the reader may
+ * instead move up those behind it, and then ends them with a zero. Returns the fields
+ * that take room, and clears in @flags those whose place is in doubt.
+ */
+static u8 info_layout(const u8 *fields, u8 *flags)
+{
+	const u8 all = BIT(INFO_COUNT) - 1;
+	unsigned int i;
+
+	if (fields[info_offset(*flags, INFO_COUNT)])
+		return all;
+	for (i = 0; i < INFO_COUNT; i++)
+		if (!(*flags & BIT(i)) && fields[info_offset(all, i)])
+			return *flags;
+
+	/* It can be either. Both agree up to the first field that is missing. */
+	*flags &= ~(*flags + 1);
+	return all;
+}
+
+/* @frame has room for a reply with all fields, even if this one is shorter. */
 void megaset_decode_system_info(const u8 *frame, struct megaset_system_info *info)
 {
-	const u8 *p = frame + MEGASET_HEAD + 2;
-	u8 flags = *p++;
+	const u8 *size, *fields = frame + INFO_FIELDS;
+	u8 flags = frame[INFO_FLAGS];
+	u8 layout = info_layout(fields, &flags);
 
 	memset(info, 0, sizeof(*info));
-	memcpy(info->uid, p, ISO15693_UID_LEN);
-	p += ISO15693_UID_LEN;
+	memcpy(info->uid, frame + INFO_FLAGS + 1, ISO15693_UID_LEN);
 
-	info->has_dsfid = flags & BIT(0);
-	info->dsfid = info->has_dsfid ? p[0] : 0;
-	info->has_afi = flags & BIT(1);
-	info->afi = info->has_afi ? p[1] : 0;
-	if (flags & BIT(2)) {
-		info->block_size = (p[2] & 0x1f) + 1;
-		info->blocks = p[3] + 1;
+	info->has_dsfid = flags & BIT(INFO_DSFID);
+	if (info->has_dsfid)
+		info->dsfid = fields[0];
+	info->has_afi = flags & BIT(INFO_AFI);
+	if (info->has_afi)
+		info->afi = fields[info_offset(layout, INFO_AFI)];
+	if (flags & BIT(INFO_SIZE)) {
+		size = fields + info_offset(layout, INFO_SIZE);
+		info->block_size = (size[0] & 0x1f) + 1;
+		info->blocks = size[1] + 1;
 	}
-	info->has_ic_reference = flags & BIT(3);
-	info->ic_reference = info->has_ic_reference ? p[4] : 0;
+	info->has_ic_reference = flags & BIT(INFO_IC_REFERENCE);
+	if (info->has_ic_reference)
+		info->ic_reference = fields[info_offset(layout, INFO_IC_REFERENCE)];
 }
