@@ -276,30 +276,33 @@ class Tags(Lf):
         client.stop(9)
         self.assert_closed()
 
-    # The manual has the words in rising order, so an EM4150's UID cannot come first.
-    @each(case=["em4150 listed", "hitag1 listed", "hitag1 always"])
-    def test_auto_read_by_pollm(self, case):
-        chip, uid = case.split()
+    @each(chip=["em4150", "hitag1"], uid=["listed", "always"])
+    def test_auto_read_by_pollm(self, chip, uid):
         self.start(pollm_uid=uid)
         self.reader.ctl("set auto-read-offset=65 auto-read-length=9")
         events = self.watch()
-        self.line.ctl("clear")
-        self.uid = self.line.place(chip, "fill=random")
-        self.assertEqual(bytes.fromhex(events.expect("arrived", self.uid)["data"]),
-                         self.line.peek(self.uid, 65, 9))
-        self.assertEqual(self.count("rd"), 0)
+        # The first EM4150 is asked for its UID, to learn where the reports have that.
+        for reads in int(chip == "em4150"), 0:
+            self.line.ctl("clear")
+            self.uid = self.line.place(chip, "fill=random")
+            self.assertEqual(bytes.fromhex(events.expect("arrived", self.uid)["data"]),
+                             self.line.peek(self.uid, 65, 9))
+            self.assertEqual(self.count("rd"), reads)
+            self.line.remove()
+            events.expect("left")
         self.reader.ctl("set auto-read-length=0")
         self.settles("pollm-" + chip.removeprefix("em"), "off")
         self.assert_by_the_manual()
 
-    def test_refused_range_leaves_the_old_one(self):
-        """The EM4150's words are set first, and then those of the Hitag 1 are refused."""
+    def test_failed_range_leaves_the_old_one(self):
+        """The EM4150's words are set first, and then those of the Hitag 1 fail."""
         self.start(report_period=5)
         self.reader.ctl("set auto-read-offset=64 auto-read-length=48")
         events = self.watch()
         self.uid = self.line.ctl("create em4150 fill=random")
-        self.line.ctl("after 1 pollm set firmware=0108")
-        self.line.ctl("before 1 id set firmware=0327 interleave=on")
+        for attempt in range(2, 7):
+            self.line.ctl(f"before {attempt} pollm fault repeat-out skip=5")
+        self.line.ctl("before 1 id set interleave=on")
         self.line.ctl("before 1 id place", self.uid)
         self.reader.ctl("set auto-read-length=4", status=1)
         self.assertEqual(bytes.fromhex(events.expect("arrived", self.uid)["data"]),

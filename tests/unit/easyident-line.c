@@ -283,6 +283,11 @@ TEST(tag_types)
 		EXPECT_STREQ(names[i], easyident_type_name(RFID_TAG_EM4100 + i));
 		EXPECT_EQ(i ? 4 : 5, easyident_uid_len(RFID_TAG_EM4100 + i));
 	}
+	EXPECT_EQ(RFID_TAG_HITAGS, easyident_decode_type(text("Hitag-S")));
+	EXPECT_EQ(RFID_TAG_EM4100, easyident_decode_type(text("EM4100")));
+	EXPECT_EQ(RFID_TAG_EM4150, easyident_decode_type(text("EM4050")));
+	EXPECT_EQ(RFID_TAG_NONE, easyident_decode_type(text("hitag-10")));
+	EXPECT_EQ(RFID_TAG_NONE, easyident_decode_type(text("em")));
 	EXPECT_EQ(RFID_TAG_NONE, easyident_decode_type(text("hitag")));
 	EXPECT_EQ(RFID_TAG_NONE, easyident_decode_type(text("")));
 }

@@ -35,8 +35,8 @@ static void take_reply(struct easyident *ei, const u8 *buf, size_t len,
 	ei->result = msg->kind == EASYIDENT_ACK ? 0 : -EIO;
 }
 
-static void easyident_received(struct easyident_link *link, enum rfid_frame_kind kind, const u8 *buf,
-			       size_t len, const struct easyident_message *msg)
+static void easyident_received(struct easyident_link *link, enum rfid_frame_kind kind,
+			       const u8 *buf, size_t len, const struct easyident_message *msg)
 {
 	struct easyident *ei = container_of(link, struct easyident, link);
 	struct easyident_text line = { .p = buf, .len = len };
@@ -60,8 +60,8 @@ static void easyident_received(struct easyident_link *link, enum rfid_frame_kind
 		ei->request->text(line, ei->request->context);
 	else if (kind == RFID_FRAME_REPLY && msg->counter == ei->counter)
 		take_reply(ei, buf, len, msg);
-	else if (kind == RFID_FRAME_DAMAGED && (easyident_starts(line, "ack") ||
-					  easyident_starts(line, "nak")))
+	else if (kind == RFID_FRAME_DAMAGED &&
+		 (easyident_starts(line, "ack") || easyident_starts(line, "nak")))
 		ei->result = -EBADMSG;
 	if (ei->result != -EINPROGRESS)
 		rfid_serial_wake(reader);
@@ -80,7 +80,8 @@ void easyident_receive(struct rfid_reader *reader, const u8 *buf, size_t len,
 static int attempt(struct rfid_reader *reader, void *arg)
 {
 	const struct easyident_request *request = arg;
-	unsigned int think_ms = rfid_serial(reader)->probing ? EASYIDENT_PROBE_MS : EASYIDENT_THINK_MS;
+	bool probing = rfid_serial(reader)->probing;
+	unsigned int think_ms = probing ? EASYIDENT_PROBE_MS : EASYIDENT_THINK_MS;
 	struct easyident *ei = reader->priv;
 	char line[EASYIDENT_MAX_REQUEST];
 	char what[12];
@@ -108,7 +109,7 @@ static int attempt(struct rfid_reader *reader, void *arg)
 	ei->heard = false;
 	rfid_serial(reader)->secret |= !!(request->flags & EASYIDENT_SECRET);
 	deadline = rfid_serial_deadline(reader, len + EASYIDENT_REPLY_LEN + request->reply_len,
-				 think_ms + request->busy_ms);
+					think_ms + request->busy_ms);
 	rfid_serial_write(reader, line, len, what);
 	memzero_explicit(line, sizeof(line));
 
@@ -172,36 +173,61 @@ int easyident_read_word(struct rfid_reader *reader, unsigned int flags, u32 word
 	return easyident_decode_words(easyident_args(reader), 0, buf, 1);
 }
 
-/* "id" has three fields on the HF reader, which also has a name, and two on the LF. */
+/*
+ * For a command that the driver can do without: a nak is no error. It is logged
+ * the first time, for each @feature.
+ */
+int easyident_optional(struct rfid_reader *reader, enum easyident_feature feature, int err)
+{
+	struct easyident *ei = reader->priv;
+
+	if (!easyident_refused(err))
+		return err;
+	if (!easyident_lacks(reader, feature))
+		dev_info(reader->dev, "refuses \"%s\" with nak %u; working around it\n",
+			 reader->command, reader->error);
+	ei->lacks |= BIT(feature);
+	return 0;
+}
+
+/* Only the LF reader has "get". The line may damage it, so a nak has to come twice. */
+static bool is_lf(struct rfid_reader *reader)
+{
+	return !easyident_command(reader, EASYIDENT_ONCE, "get,cc") ||
+	       !easyident_command(reader, EASYIDENT_ONCE, "get,cc");
+}
+
+/* "id" has three fields on the HF reader. The LF manual shows two, and may be out of date. */
 int easyident_probe(struct rfid_reader *reader, bool hf)
 {
 	int err = easyident_command(reader, 0, "id");
 
 	if (err == -EBADMSG)
 		err = easyident_command(reader, 0, "id");
-	if (err)
+	if (err || rfid_serial(reader)->named)
 		return err;
-	return (easyident_count_fields(easyident_args(reader)) > 2) == hf ? 0 : -ENXIO;
+	if (easyident_count_fields(easyident_args(reader)) <= 2 || is_lf(reader))
+		return hf ? -ENXIO : 0;
+	return hf ? 0 : -ENXIO;
 }
 
-int easyident_identify(struct rfid_reader *reader, const char *model)
+int easyident_identify(struct rfid_reader *reader)
 {
-	struct easyident_text args, hardware, firmware;
+	struct easyident_text args, hardware = { "" }, firmware = { "" };
 	int err;
 
 	err = easyident_command(reader, 0, "id");
 	if (err)
 		return err;
 	args = easyident_args(reader);
-	/* There is a version 010C, so they are hex. */
-	if (!easyident_next_field(&args, &hardware) || !easyident_next_field(&args, &firmware) ||
-	    easyident_decode_number(firmware, 16, &reader->version))
-		return -EBADMSG;
+	easyident_next_field(&args, &hardware);
+	easyident_next_field(&args, &firmware);
+	/* There is a version 010C, so they are hex. Any other form is newer than the manual. */
+	if (easyident_decode_number(firmware, 16, &reader->version))
+		reader->version = U16_MAX;
 
 	rfid_set_text(reader, reader->info.hardware, hardware.p, hardware.len);
 	rfid_set_text(reader, reader->info.firmware, firmware.p, firmware.len);
-	if (model)
-		rfid_set_text(reader, reader->info.model, model, strlen(model));
 	return 0;
 }
 
@@ -275,6 +301,16 @@ int easyident_beep(struct rfid_reader *reader, const struct rfid_beep *beep)
 int easyident_set_rf(struct rfid_reader *reader, const struct rfid_control *control)
 {
 	return easyident_command(reader, 0, "rf,%u", reader->values[RFID_CTRL_RF]);
+}
+
+/* For a set-up. The field of a reader that cannot switch it is on. */
+int easyident_restore_rf(struct rfid_reader *reader)
+{
+	int err = easyident_set_rf(reader, NULL);
+
+	if (!reader->values[RFID_CTRL_RF])
+		return err;
+	return easyident_optional(reader, EASYIDENT_SETTING, err);
 }
 
 int easyident_set_signal(struct rfid_reader *reader, const struct rfid_control *control)

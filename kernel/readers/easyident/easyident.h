@@ -15,6 +15,15 @@ enum easyident_flag {
 	EASYIDENT_BAD_SUM	= BIT(3),
 };
 
+/* What a reader may turn out to refuse. */
+enum easyident_feature {
+	EASYIDENT_QUERY,	/* to tell its name or a setting */
+	EASYIDENT_SETTING,	/* to change one that is not known to be wrong */
+	EASYIDENT_SEL_UID,
+	EASYIDENT_SEL_EM4100,
+	EASYIDENT_POLLM,
+};
+
 /**
  * struct easyident_request - one command
  * @command: "word" or "word,arguments"
@@ -41,6 +50,7 @@ struct easyident_request {
  * @request: the one that waits for its reply
  * @counter: of that request
  * @result: -EINPROGRESS, 0 for an ack, -EIO for a nak, or -EBADMSG
+ * @lacks: a bit for each &enum easyident_feature that it has refused
  * @heard: something other than a report has come since the request
  * @args: those of the latest reply, in @line
  * @line_len: of @line
@@ -53,6 +63,7 @@ struct easyident {
 	const struct easyident_request *request;
 	u16 counter;
 	int result;
+	u8 lacks;
 	bool heard;
 	struct easyident_text args;
 	size_t line_len;
@@ -70,17 +81,30 @@ void easyident_receive(struct rfid_reader *reader, const u8 *buf, size_t len,
 int easyident_exchange(struct rfid_reader *reader, const struct easyident_request *request);
 __printf(3, 4)
 int easyident_command(struct rfid_reader *reader, unsigned int flags, const char *fmt, ...);
+int easyident_optional(struct rfid_reader *reader, enum easyident_feature feature, int err);
 int easyident_probe(struct rfid_reader *reader, bool hf);
-int easyident_identify(struct rfid_reader *reader, const char *model);
+int easyident_identify(struct rfid_reader *reader);
 int easyident_read_word(struct rfid_reader *reader, unsigned int flags, u32 word, u8 *buf);
 int easyident_raw(struct rfid_reader *reader, const u8 *request, size_t len, u8 *reply);
 int easyident_beep(struct rfid_reader *reader, const struct rfid_beep *beep);
 int easyident_set_rf(struct rfid_reader *reader, const struct rfid_control *control);
+int easyident_restore_rf(struct rfid_reader *reader);
 int easyident_set_signal(struct rfid_reader *reader, const struct rfid_control *control);
 
 static inline struct easyident_text easyident_args(struct rfid_reader *reader)
 {
 	return ((struct easyident *)reader->priv)->args;
+}
+
+/* Is this the result of a nak? */
+static inline bool easyident_refused(int err)
+{
+	return err == -EIO || err == -EOPNOTSUPP;
+}
+
+static inline bool easyident_lacks(struct rfid_reader *reader, enum easyident_feature feature)
+{
+	return ((struct easyident *)reader->priv)->lacks & BIT(feature);
 }
 
 #endif

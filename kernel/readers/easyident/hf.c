@@ -4,10 +4,23 @@
 #include "easyident.h"
 
 #define HF_SINCE_BEEP		0x0410
+#define HF_MODEL		"easyident 13.56 MHz"
 
 /* The blocks that the manual gives for "wr". */
 #define HF_FIRST_WRITABLE	1
 #define HF_LAST_WRITABLE	31
+
+/**
+ * struct easyident_hf - the state of a reader
+ * @ei: what it shares with the LF reader
+ * @takes_uid: "sel" has worked with a UID
+ * @unselected: the tag of this call is there, but cannot be selected
+ */
+struct easyident_hf {
+	struct easyident ei;
+	bool takes_uid;
+	bool unselected;
+};
 
 /* Returns -ENOMEDIUM for no tag. */
 static int hf_inventory(struct rfid_reader *reader, u8 *uid)
@@ -51,24 +64,83 @@ static int hf_confirm(struct rfid_reader *reader, struct rfid_tag_op *op)
 	return rfid_uid_is(&op->tag.uid, uid, sizeof(uid)) ? 0 : -ESTALE;
 }
 
+/* The manual's one example has no UID, and selects the tag of the last inventory. */
+static int hf_select_last(struct rfid_reader *reader, struct rfid_tag_op *op)
+{
+	int err = hf_confirm(reader, op);
+
+	if (err)
+		return err;
+	return easyident_command(reader, EASYIDENT_TAG, "sel,");
+}
+
+static int hf_select(struct rfid_reader *reader, struct rfid_tag_op *op, bool after_failure)
+{
+	struct easyident_hf *hf = reader->priv;
+	bool in_doubt = after_failure && !hf->takes_uid;
+	int refusal, err = 0;
+	u32 code;
+
+	if (easyident_lacks(reader, EASYIDENT_SEL_UID))
+		return hf_select_last(reader, op);
+
+	/* The manual wants an inventory first. The one that found the tag will do. */
+	if (after_failure)
+		err = hf_confirm(reader, op);
+	if (err)
+		return err;
+	refusal = easyident_command(reader, in_doubt ? 0 : EASYIDENT_TAG, "sel,%8phN",
+				    op->tag.uid.bytes);
+	hf->takes_uid |= !refusal;
+	if (!in_doubt || !easyident_refused(refusal))
+		return refusal;
+
+	code = reader->error;
+	err = hf_select_last(reader, op);
+	if (err)
+		return err;
+	reader->error = code;
+	return easyident_optional(reader, EASYIDENT_SEL_UID, refusal);
+}
+
 /* A tag that takes the place of the selected one is not selected, and ignores us. */
 static int hf_open(struct rfid_reader *reader, struct rfid_tag_op *op)
 {
-	int err = 0;
+	struct easyident_hf *hf = reader->priv;
+	int err;
 
-	/* The manual wants an inventory first. The one that found the tag will do. */
-	if (op->failures || (op->quirks & ISO15693_NO_SELECT))
-		err = hf_confirm(reader, op);
-	if (!err)
-		err = easyident_command(reader, EASYIDENT_TAG, "sel,%8phN", op->tag.uid.bytes);
-	return err == -EIO && (op->quirks & ISO15693_NO_SELECT) ? -EOPNOTSUPP : err;
+	hf->unselected = false;
+	if (!(op->quirks & ISO15693_NO_SELECT))
+		return hf_select(reader, op, op->failures);
+
+	/* It depends on the reader whether "sel" needs the tag's own command for that. */
+	err = hf_select(reader, op, true);
+	if (err == -EIO)
+		err = hf_select(reader, op, true);
+	if (err != -EIO)
+		return err;
+	hf->unselected = true;
+	return hf_confirm(reader, op);
+}
+
+static int hf_describe(struct rfid_reader *reader, struct rfid_tag_op *op)
+{
+	struct easyident_hf *hf = reader->priv;
+
+	if (hf->unselected)
+		op->tag.flags |= RFID_TAG_NO_ACCESS;
+	return 0;
 }
 
 /* A block is printed as a little-endian word. */
 static int hf_read(struct rfid_reader *reader, struct rfid_tag_op *op, u32 offset, u8 *buf, u32 len)
 {
 	int err = easyident_read_word(reader, 0, offset / EASYIDENT_WORD, buf);
+	struct easyident_hf *hf = reader->priv;
 
+	/* The reader may print the whole of a wider block, which "wr" could not take. */
+	if (err == -EBADMSG && !hf->ei.result && hf->ei.args.len >= 4 * EASYIDENT_WORD)
+		return -EOPNOTSUPP;
 	if (!err)
 		put_unaligned_le32(get_unaligned_be32(buf), buf);
 	return err;
@@ -118,21 +190,24 @@ static int hf_setup(struct rfid_reader *reader)
 	struct easyident_text name;
 	int err;
 
-	err = easyident_identify(reader, NULL);
+	err = easyident_identify(reader);
 	if (err)
 		return err;
 	err = easyident_command(reader, 0, "name");
+	name = easyident_args(reader);
+	if (err)
+		name = (struct easyident_text){ HF_MODEL, strlen(HF_MODEL) };
+	rfid_set_text(reader, reader->info.model, name.p, name.len);
+	err = easyident_optional(reader, EASYIDENT_QUERY, err);
 	if (err)
 		return err;
-	name = easyident_args(reader);
-	rfid_set_text(reader, reader->info.model, name.p, name.len);
 	reader->info.tag_types = BIT(RFID_TAG_ISO15693);
 	reader->info.capabilities = reader->version >= HF_SINCE_BEEP ? RFID_CAP_BEEP : 0;
 
 	err = hf_check_sums(reader);
 	if (err)
 		return err;
-	return easyident_set_rf(reader, NULL);
+	return easyident_restore_rf(reader);
 }
 
 static const struct rfid_control hf_controls[] = {
@@ -148,6 +223,7 @@ static const struct rfid_tag_ops hf_tag_ops = {
 	.confirm	= hf_confirm,
 	.read		= hf_read,
 	.write		= hf_write,
+	.describe	= hf_describe,
 };
 
 static const struct rfid_tag_kind * const hf_kinds[] = { &rfid_iso15693, NULL };
@@ -156,7 +232,7 @@ static const struct rfid_serial_driver hf_driver = {
 	.core = {
 		.name		= "easyident-hf",
 		.block_size	= EASYIDENT_WORD,
-		.priv_size	= sizeof(struct easyident),
+		.priv_size	= sizeof(struct easyident_hf),
 		.controls	= hf_controls,
 		.kinds		= hf_kinds,
 		.tag		= &hf_tag_ops,

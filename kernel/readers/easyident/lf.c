@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The easyident reader for 125 kHz tags: reports and settings. */
+/* The easyident reader for 125 kHz tags: set-up and settings. */
 #include "lf.h"
 
 /* The first firmware with each feature. */
@@ -21,9 +21,7 @@
 #define TRIGGER_CONTINUOUS	2
 #define TRIGGER_SHORT		16
 
-/* A report with more words would take longer than the hold-off. */
-#define LF_MAX_POLLED_WORDS	8
-
+#define LF_MODEL		"easyident 125 kHz"
 #define LF_MODE_LEN		400
 
 /* The manual gives no time for a restart. Every third try is at the old rate. */
@@ -46,51 +44,13 @@ static const struct lf_pollm {
 	{ RFID_TAG_HITAGS, LF_SINCE_POLLM_HITAGS },
 };
 
-/* The settings that "get" has not, from the lines that "mode" prints. */
+/* The rows of "mode" that matter. The first ones are those of lf_pollm[]. */
+enum { ROW_DFORMAT = ARRAY_SIZE(lf_pollm), ROW_RF, ROWS };
+
+/* Their values; empty for a row that has not come. */
 struct lf_mode {
-	bool rf_known, rf, dformat_off;
-	bool pollm_off[ARRAY_SIZE(lf_pollm)];
-	char pollm[ARRAY_SIZE(lf_pollm)][24];
+	char values[ROWS][24];
 };
-
-/*
- * Polled words come in ascending order. We have the UID polled with them, which
- * makes it the last field for an EM4150 and the first for a Hitag.
- */
-static void lf_report(struct rfid_reader *reader, const struct easyident_message *msg)
-{
-	size_t skip = reader->values[RFID_CTRL_AUTO_READ_OFFSET] % EASYIDENT_WORD;
-	size_t fields = easyident_count_fields(msg->args);
-	struct easyident_lf *lf = reader->priv;
-	size_t i, words = lf->polled_words[msg->tag_type];
-	bool uid_last = msg->tag_type == RFID_TAG_EM4150;
-	u8 data[LF_MAX_POLLED_WORDS * EASYIDENT_WORD];
-	struct easyident_text list = msg->args, field = {};
-	u8 uid[RFID_MAX_UID];
-	struct rfid_sighting sighting = {
-		.type = msg->tag_type,
-		.uid = uid,
-		.uid_len = easyident_uid_len(msg->tag_type),
-		.time = rfid_serial_rx_time(reader),
-		.weak = msg->weak,
-	};
-
-	while (easyident_next_field(&list, &field) && uid_last)
-		;
-	if (msg->kind != EASYIDENT_SIGHTING || easyident_decode_bytes(field, uid, sighting.uid_len))
-		return;
-
-	if (words && fields > words &&
-	    !easyident_decode_words(msg->args, fields - words - uid_last, data, words)) {
-		sighting.data = data + skip;
-		sighting.data_len = words * EASYIDENT_WORD - skip;
-		/* Zeros from an EM4150 may be a protected word, which only a read can tell. */
-		for (i = 0; uid_last && i < words; i++)
-			if (!memchr_inv(data + i * EASYIDENT_WORD, 0, EASYIDENT_WORD))
-				sighting.data = NULL;
-	}
-	rfid_report_tag(reader, &sighting);
-}
 
 static int lf_get(struct rfid_reader *reader, const char *name)
 {
@@ -129,36 +89,30 @@ static int lf_require(struct rfid_reader *reader, const char *name, const char *
 {
 	int err = lf_get(reader, name);
 
-	if (err || easyident_starts(easyident_args(reader), fine))
+	if (!err && !easyident_starts(easyident_args(reader), fine))
+		return lf_change(reader, name, easyident_args(reader), value);
+	if (!easyident_refused(err))
 		return err;
-	return lf_change(reader, name, easyident_args(reader), value);
+
+	/* It cannot be read, so it is sent to be sure. */
+	easyident_optional(reader, EASYIDENT_QUERY, err);
+	err = easyident_command(reader, 0, "%s,%s", name, value);
+	return easyident_optional(reader, EASYIDENT_SETTING, err);
 }
 
 static void lf_mode_line(struct easyident_text line, void *context)
 {
+	static const char names[ROWS][13] = {
+		"pollm 4150", "pollm hitag1", "pollm hitag2", "pollm hitags", "dformat", "rf",
+	};
 	struct lf_mode *mode = context;
 	struct easyident_text value;
-	char name[16];
 	int i;
 
-	if (easyident_decode_setting(line, "rf", &value)) {
-		mode->rf = easyident_is(value, "on");
-		mode->rf_known = mode->rf || easyident_is(value, "off");
-	}
-	if (easyident_decode_setting(line, "dformat", &value))
-		mode->dformat_off = easyident_is(value, "off") || easyident_is(value, "0");
-	for (i = 0; i < ARRAY_SIZE(lf_pollm); i++) {
-		snprintf(name, sizeof(name), "pollm %s", easyident_type_name(lf_pollm[i].type));
-		if (!easyident_decode_setting(line, name, &value))
-			continue;
-		mode->pollm_off[i] = easyident_is(value, "off");
-		snprintf(mode->pollm[i], sizeof(mode->pollm[i]), "%.*s", (int)value.len, value.p);
-	}
-}
-
-static int lf_stop_pollm(struct rfid_reader *reader, enum rfid_tag_type type)
-{
-	return easyident_command(reader, 0, "pollm,%s,off", easyident_type_name(type));
+	for (i = 0; i < ROWS; i++)
+		if (easyident_decode_setting(line, names[i], &value))
+			snprintf(mode->values[i], sizeof(mode->values[i]), "%.*s", (int)value.len,
+				 value.p);
 }
 
 static void lf_set_polled_words(struct rfid_reader *reader, enum rfid_tag_type type, u8 words)
@@ -170,6 +124,20 @@ static void lf_set_polled_words(struct rfid_reader *reader, enum rfid_tag_type t
 	rfid_serial_unlock(reader);
 }
 
+/* Words that are polled, or their reversal, would be taken for the UID. */
+static int lf_switch_off(struct rfid_reader *reader, const char *setting, const char *old,
+			 const char *off)
+{
+	struct easyident_text text = { old, strlen(old) };
+
+	if (!strcasecmp(old, "off") || !strcmp(old, off))
+		return 0;
+	if (text.len)
+		return lf_change(reader, setting, text, off);
+	return easyident_optional(reader, EASYIDENT_SETTING,
+				  easyident_command(reader, 0, "%s,%s", setting, off));
+}
+
 /* "mode" has no checksum. A line that is not plainly right gets its setting sent. */
 static int lf_apply_mode(struct rfid_reader *reader)
 {
@@ -177,29 +145,22 @@ static int lf_apply_mode(struct rfid_reader *reader)
 	struct easyident_request request = {
 		.command = "mode", .reply_len = LF_MODE_LEN, .text = lf_mode_line, .context = &mode
 	};
+	char setting[sizeof("pollm,hitags")];
 	int i, err;
 
-	err = easyident_exchange(reader, &request);
+	err = easyident_optional(reader, EASYIDENT_QUERY, easyident_exchange(reader, &request));
 	for (i = 0; !err && i < ARRAY_SIZE(lf_pollm); i++) {
 		enum rfid_tag_type type = lf_pollm[i].type;
 
 		lf_set_polled_words(reader, type, 0);
-		if (mode.pollm_off[i] || reader->version < lf_pollm[i].since)
-			continue;
-		dev_info(reader->dev, "pollm %s was %*pE; setting it to off\n",
-			 easyident_type_name(type), (int)strlen(mode.pollm[i]), mode.pollm[i]);
-		err = lf_stop_pollm(reader, type);
-		/* The manual shows Hitag 2 in "mode", but not among the arguments of "pollm". */
-		if (err == -EOPNOTSUPP)
-			err = 0;
+		snprintf(setting, sizeof(setting), "pollm,%s", easyident_type_name(type));
+		if (reader->version >= lf_pollm[i].since)
+			err = lf_switch_off(reader, setting, mode.values[i], "off");
 	}
-
-	if (!err && reader->version >= LF_SINCE_DFORMAT && !mode.dformat_off) {
-		dev_info(reader->dev, "dformat was not 0; setting it to 0\n");
-		err = easyident_command(reader, 0, "dformat,0");
-	}
-	if (!err && (!mode.rf_known || mode.rf != reader->values[RFID_CTRL_RF]))
-		err = easyident_set_rf(reader, NULL);
+	if (!err && reader->version >= LF_SINCE_DFORMAT)
+		err = lf_switch_off(reader, "dformat", mode.values[ROW_DFORMAT], "0");
+	if (!err && strcasecmp(mode.values[ROW_RF], reader->values[RFID_CTRL_RF] ? "on" : "off"))
+		err = easyident_restore_rf(reader);
 	return err;
 }
 
@@ -214,7 +175,7 @@ static int lf_require_trigger(struct rfid_reader *reader)
 		return 0;
 	err = lf_get_number(reader, "dtrigger", &lf->trigger);
 	if (err || !lf->trigger || lf->trigger & TRIGGER_CONTINUOUS)
-		return err;
+		return easyident_optional(reader, EASYIDENT_QUERY, err);
 	lf->trigger = TRIGGER_CONTINUOUS;
 	return lf_change(reader, "dtrigger", easyident_args(reader),
 			 __stringify(TRIGGER_CONTINUOUS));
@@ -231,24 +192,7 @@ static int lf_learn_lrc(struct rfid_reader *reader)
 	rfid_serial_lock(reader);
 	lf->ei.link.no_lrc = !err && easyident_is(easyident_args(reader), "off");
 	rfid_serial_unlock(reader);
-	return err;
-}
-
-/* A login that has been left behind stops all reports. */
-static int lf_poll(struct rfid_reader *reader)
-{
-	struct easyident_lf *lf = reader->priv;
-	int err = lf_get(reader, "login");
-
-	if (!err && (lf->unlocked || easyident_is(easyident_args(reader), "yes")))
-		err = easyident_lf_logout(reader);
-	return err;
-}
-
-/* Supervision leaves a login from a raw command alone, until set-up ends it. */
-static int lf_supervise(struct rfid_reader *reader)
-{
-	return reader->after_raw ? easyident_command(reader, 0, "id") : lf_poll(reader);
+	return easyident_optional(reader, EASYIDENT_QUERY, err);
 }
 
 static u64 lf_tag_types(u32 version)
@@ -263,15 +207,30 @@ static u64 lf_tag_types(u32 version)
 	return types;
 }
 
+static int get_tag_types(struct rfid_reader *reader, const struct rfid_control *control)
+{
+	int err = lf_get(reader, "poll");
+	struct easyident_text list = easyident_args(reader), field;
+	u32 types = 0;
+
+	if (err)
+		return err;
+	while (easyident_next_field(&list, &field))
+		types |= BIT(easyident_decode_type(field));
+	reader->values[RFID_CTRL_TAG_TYPES] = types & reader->info.tag_types;
+	return 0;
+}
+
 static int lf_setup(struct rfid_reader *reader)
 {
 	struct easyident_lf *lf = reader->priv;
 	struct rfid_info *info = &reader->info;
 	int err;
 
-	err = easyident_identify(reader, "easyident 125 kHz");
+	err = easyident_identify(reader);
 	if (err)
 		return err;
+	rfid_set_text(reader, info->model, LF_MODEL, sizeof(LF_MODEL));
 	info->tag_types = lf_tag_types(reader->version);
 	info->capabilities = RFID_CAP_RESET | RFID_CAP_BEEP |
 			     (reader->version >= LF_SINCE_DEFAULT ? RFID_CAP_DEFAULTS : 0) |
@@ -294,7 +253,11 @@ static int lf_setup(struct rfid_reader *reader)
 	if (!err)
 		err = lf_apply_mode(reader);
 	if (!err)
-		err = lf_poll(reader);
+		err = easyident_optional(reader, EASYIDENT_QUERY, get_tag_types(reader, NULL));
+	if (!err)
+		err = easyident_lf_end_login(reader);
+	if (!err)
+		err = easyident_lf_select_em4100(reader);
 	return err;
 }
 
@@ -302,6 +265,7 @@ static int lf_apply_pollm(struct rfid_reader *reader, const struct lf_pollm *pol
 {
 	u32 offset = reader->values[RFID_CTRL_AUTO_READ_OFFSET];
 	u32 first = offset / EASYIDENT_WORD, last = (offset + length - 1) / EASYIDENT_WORD;
+	const char *name = easyident_type_name(pollm->type);
 	bool em4150 = pollm->type == RFID_TAG_EM4150;
 	struct easyident_lf *lf = reader->priv;
 	bool was_on = lf->polled_words[pollm->type];
@@ -312,16 +276,17 @@ static int lf_apply_pollm(struct rfid_reader *reader, const struct lf_pollm *pol
 	lf_set_polled_words(reader, pollm->type, 0);
 	if (!length || !pollm->last || first < pollm->first || last > pollm->last ||
 	    last - first >= LF_MAX_POLLED_WORDS || reader->version < pollm->since ||
+	    easyident_lacks(reader, EASYIDENT_POLLM) ||
 	    (lf->trigger & (TRIGGER_SHORT | TRIGGER_CONTINUOUS)) != TRIGGER_CONTINUOUS)
-		return was_on ? lf_stop_pollm(reader, pollm->type) : 0;
+		return was_on ? easyident_command(reader, 0, "pollm,%s,off", name) : 0;
 
 	for (word = first; word <= last; word++)
 		len += scnprintf(list + len, sizeof(list) - len, ",%u", word);
-	err = easyident_command(reader, 0, "pollm,%s,%u%s", easyident_type_name(pollm->type),
-				em4150 ? EM4150_SERIAL : 0, list);
+	err = easyident_command(reader, 0, "pollm,%s,%u%s", name, em4150 ? EM4150_SERIAL : 0, list);
 	if (!err)
 		lf_set_polled_words(reader, pollm->type, last - first + 1);
-	return err;
+	/* Without it, the words are read by command. A list that is on must not stay, though. */
+	return was_on ? err : easyident_optional(reader, EASYIDENT_POLLM, err);
 }
 
 static int lf_poll_words(struct rfid_reader *reader, u32 length)
@@ -349,20 +314,6 @@ static int set_auto_read(struct rfid_reader *reader, const struct rfid_control *
 static void lf_shutdown(struct rfid_reader *reader)
 {
 	lf_poll_words(reader, 0);
-}
-
-static int get_tag_types(struct rfid_reader *reader, const struct rfid_control *control)
-{
-	int err = lf_get(reader, "poll");
-	struct easyident_text list = easyident_args(reader), field;
-	u32 types = 0;
-
-	if (err)
-		return err;
-	while (easyident_next_field(&list, &field))
-		types |= BIT(easyident_decode_type(field));
-	reader->values[RFID_CTRL_TAG_TYPES] = types & reader->info.tag_types;
-	return 0;
 }
 
 static int set_tag_types(struct rfid_reader *reader, const struct rfid_control *control)
@@ -449,7 +400,7 @@ static void lf_init(struct rfid_reader *reader)
 	struct easyident_lf *lf = reader->priv;
 
 	easyident_init(reader);
-	lf->ei.report = lf_report;
+	lf->ei.report = easyident_lf_report;
 	reader->pushes = true;
 }
 
@@ -496,7 +447,7 @@ static const struct rfid_serial_driver lf_driver = {
 		.tag		= &easyident_lf_tag_ops,
 		.init		= lf_init,
 		.setup		= lf_setup,
-		.poll		= lf_supervise,
+		.poll		= easyident_lf_poll,
 		.raw		= easyident_raw,
 		.shutdown	= lf_shutdown,
 		.reset		= lf_reset,

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* 125 kHz tags through the easyident LF reader. */
+/* 125 kHz tags through the easyident LF reader: calls on them, and its reports. */
 #include "lf.h"
 
 #define EM4150_PASSWORD		0
@@ -217,18 +217,21 @@ static int lf_chain(struct rfid_reader *reader, struct rfid_tag_op *op, struct r
 	return err;
 }
 
-/* Sends a command whose reply starts with the UID, and checks that. */
-static int expect_uid(struct rfid_reader *reader, struct rfid_tag_op *op, const char *command)
+/* After a command that has ended in @err, and whose reply starts with the UID. */
+static int check_uid(struct rfid_reader *reader, struct rfid_tag_op *op, int err)
 {
 	u8 uid[EASYIDENT_WORD];
-	int err;
 
-	err = easyident_command(reader, EASYIDENT_TAG, "%s", command);
 	if (!err)
 		err = easyident_decode_words(easyident_args(reader), 0, uid, 1);
 	if (err)
 		return err == -EIO ? -ENOMEDIUM : err;
 	return rfid_uid_is(&op->tag.uid, uid, sizeof(uid)) ? 0 : -ESTALE;
+}
+
+static int expect_uid(struct rfid_reader *reader, struct rfid_tag_op *op, const char *command)
+{
+	return check_uid(reader, op, easyident_command(reader, EASYIDENT_TAG, "%s", command));
 }
 
 /* A Hitag that takes the place of the open one is not open, and ignores us. */
@@ -272,28 +275,52 @@ static int hitags_open(struct rfid_reader *reader, struct rfid_tag_op *op)
 	return 0;
 }
 
-static int lf_open(struct rfid_reader *reader, struct rfid_tag_op *op)
+/* The manual shows the reply to "auth" for a Hitag S only. Word 0 has the UID too. */
+static int hitag2_open(struct rfid_reader *reader, struct rfid_tag_op *op)
+{
+	int err = easyident_command(reader, EASYIDENT_TAG, "auth");
+
+	if (!err && easyident_count_fields(easyident_args(reader)) < 2)
+		err = easyident_command(reader, EASYIDENT_TAG, "rd,0");
+	return check_uid(reader, op, err);
+}
+
+static int lf_select(struct rfid_reader *reader, enum rfid_tag_type type)
 {
 	struct easyident_lf *lf = reader->priv;
-	enum rfid_tag_type type = op->tag.type;
 	int err;
 
-	/* After a failure nothing is taken for granted: the reader may have restarted. */
-	if (!lf->logged_in || op->failures) {
+	lf->selected = RFID_TAG_NONE;
+	err = easyident_command(reader, 0, "sel,%s", easyident_type_name(type));
+	if (!err)
+		lf->selected = type;
+	return err;
+}
+
+/* Stops the polling, for commands on this type. @afresh takes nothing for granted. */
+static int lf_login(struct rfid_reader *reader, enum rfid_tag_type type, bool afresh)
+{
+	struct easyident_lf *lf = reader->priv;
+	int err;
+
+	if (!lf->logged_in || afresh) {
 		lf->logged_in = true;
 		err = easyident_command(reader, 0, "login");
 		if (err)
 			return err;
 	}
-	if (lf->selected != type || op->failures) {
-		lf->selected = RFID_TAG_NONE;
-		err = easyident_command(reader, 0, "sel,%s", easyident_type_name(type));
-		if (err)
-			return err;
-		lf->selected = type;
-	}
+	return lf->selected != type || afresh ? lf_select(reader, type) : 0;
+}
 
-	switch (type) {
+static int lf_open(struct rfid_reader *reader, struct rfid_tag_op *op)
+{
+	/* A failure may mean that the reader has restarted. */
+	int err = lf_login(reader, op->tag.type, op->failures);
+
+	if (err)
+		return err;
+
+	switch (op->tag.type) {
 	case RFID_TAG_EM4150:
 		return em4150_open(reader, op);
 	case RFID_TAG_HITAG1:
@@ -302,14 +329,14 @@ static int lf_open(struct rfid_reader *reader, struct rfid_tag_op *op)
 			return err;
 		return easyident_command(reader, EASYIDENT_TAG, "select,%4phN", op->tag.uid.bytes);
 	case RFID_TAG_HITAG2:
-		return expect_uid(reader, op, "auth");
+		return hitag2_open(reader, op);
 	default:
 		return hitags_open(reader, op);
 	}
 }
 
 /* Closes the tag and lets the reader poll again. What fails here, supervision repeats. */
-int easyident_lf_logout(struct rfid_reader *reader)
+static int lf_logout(struct rfid_reader *reader)
 {
 	struct easyident_lf *lf = reader->priv;
 	int err = 0;
@@ -317,7 +344,7 @@ int easyident_lf_logout(struct rfid_reader *reader)
 	if (lf->unlocked)
 		err = easyident_command(reader, 0, "re");
 	/* A tag that refuses has left the field, which has closed it. */
-	if (!err || err == -EIO || err == -EOPNOTSUPP)
+	if (!err || easyident_refused(err))
 		lf->unlocked = false;
 
 	err = easyident_command(reader, 0, "logout");
@@ -332,7 +359,7 @@ static void lf_close(struct rfid_reader *reader, struct rfid_tag_op *op)
 
 	lf->no_dump = false;
 	lf->have_protection = false;
-	if (easyident_lf_logout(reader) || lf->unlocked)
+	if (lf_logout(reader) || lf->unlocked)
 		rfid_schedule_setup(reader);
 }
 
@@ -357,3 +384,132 @@ const struct rfid_tag_ops easyident_lf_tag_ops = {
 	.can_chain	= lf_can_chain,
 	.chain		= lf_chain,
 };
+
+/* Reports, and what it takes to keep them coming */
+
+/*
+ * We have the UID polled with the other words. In the manual's ascending order that makes
+ * it an EM4150's last word, but a reader may put it first, as it is for a Hitag. Anyone
+ * can write a word that looks like a UID, so no report counts until the tag has settled it.
+ */
+static bool defer_report(struct rfid_reader *reader, struct easyident_text words, size_t count)
+{
+	struct easyident_lf *lf = reader->priv;
+
+	if (lf->uid_place == LF_UID_PENDING || easyident_decode_words(words, 0, lf->ends[0], 1) ||
+	    easyident_decode_words(words, count - 1, lf->ends[1], 1))
+		return true;
+	/* With the same word at both ends, the UID is sure, and nothing is to be learnt. */
+	if (!memcmp(lf->ends[0], lf->ends[1], EASYIDENT_WORD))
+		return false;
+	lf->uid_place = LF_UID_PENDING;
+	rfid_schedule_poll(reader);
+	return true;
+}
+
+void easyident_lf_report(struct rfid_reader *reader, const struct easyident_message *msg)
+{
+	size_t skip = reader->values[RFID_CTRL_AUTO_READ_OFFSET] % EASYIDENT_WORD;
+	size_t fields = easyident_count_fields(msg->args);
+	struct easyident_lf *lf = reader->priv;
+	size_t i, words = lf->polled_words[msg->tag_type];
+	bool em4150 = msg->tag_type == RFID_TAG_EM4150;
+	bool uid_last = em4150 && lf->uid_place == LF_UID_LAST;
+	u8 data[LF_MAX_POLLED_WORDS * EASYIDENT_WORD];
+	struct easyident_text list = msg->args, field = {};
+	u8 uid[RFID_MAX_UID];
+	struct rfid_sighting sighting = {
+		.type = msg->tag_type,
+		.uid = uid,
+		.uid_len = easyident_uid_len(msg->tag_type),
+		.time = rfid_serial_rx_time(reader),
+		.weak = msg->weak,
+	};
+
+	while (easyident_next_field(&list, &field) && uid_last)
+		;
+	if (msg->kind != EASYIDENT_SIGHTING || easyident_decode_bytes(field, uid, sighting.uid_len))
+		return;
+	lf->reported = true;
+	if (em4150 && fields > 1 && lf->uid_place < LF_UID_FIRST) {
+		if (defer_report(reader, msg->args, fields))
+			return;
+		words = 0;
+	}
+
+	if (words && fields > words &&
+	    !easyident_decode_words(msg->args, fields - words - uid_last, data, words)) {
+		sighting.data = data + skip;
+		sighting.data_len = words * EASYIDENT_WORD - skip;
+		/* Zeros from an EM4150 may be a protected word, which only a read can tell. */
+		for (i = 0; em4150 && i < words; i++)
+			if (!memchr_inv(data + i * EASYIDENT_WORD, 0, EASYIDENT_WORD))
+				sighting.data = NULL;
+	}
+	rfid_report_tag(reader, &sighting);
+}
+
+/* Reads the UID of the tag whose report was deferred, and finds it there. */
+static int learn_uid_place(struct rfid_reader *reader)
+{
+	enum lf_uid_place place = LF_UID_UNKNOWN;
+	struct easyident_lf *lf = reader->priv;
+	u8 uid[EASYIDENT_WORD];
+
+	if (!lf_login(reader, RFID_TAG_EM4150, true) &&
+	    !easyident_read_word(reader, 0, EM4150_SERIAL, uid)) {
+		if (!memcmp(uid, lf->ends[0], sizeof(uid)))
+			place = LF_UID_FIRST;
+		else if (!memcmp(uid, lf->ends[1], sizeof(uid)))
+			place = LF_UID_LAST;
+	}
+	WRITE_ONCE(lf->uid_place, place);
+	return lf_logout(reader);
+}
+
+/*
+ * The manual wants "sel,4100" before an EM4100 is reported. The reader may keep that in
+ * flash, so it is sent only if such tags are looked for, and not while another tag rests.
+ */
+int easyident_lf_select_em4100(struct rfid_reader *reader)
+{
+	struct easyident_lf *lf = reader->priv;
+
+	if (lf->selected == RFID_TAG_EM4100 || easyident_lacks(reader, EASYIDENT_SEL_EM4100) ||
+	    !(reader->values[RFID_CTRL_TAG_TYPES] & BIT(RFID_TAG_EM4100)))
+		return 0;
+	return easyident_optional(reader, EASYIDENT_SEL_EM4100,
+				  lf_select(reader, RFID_TAG_EM4100));
+}
+
+/* A login that has been left behind stops all reports. */
+int easyident_lf_end_login(struct rfid_reader *reader)
+{
+	struct easyident_lf *lf = reader->priv;
+	int err = easyident_command(reader, 0, "get,login");
+
+	if (!err && !lf->unlocked && !easyident_is(easyident_args(reader), "yes"))
+		return 0;
+	err = easyident_optional(reader, EASYIDENT_QUERY, err);
+	if (err)
+		return err;
+	return lf_logout(reader);
+}
+
+int easyident_lf_poll(struct rfid_reader *reader)
+{
+	struct easyident_lf *lf = reader->priv;
+	int err;
+
+	/* A login from a raw command is left alone, until set-up ends it. */
+	if (reader->after_raw)
+		return easyident_command(reader, 0, "id");
+
+	if (READ_ONCE(lf->uid_place) == LF_UID_PENDING)
+		return learn_uid_place(reader);
+	err = easyident_lf_end_login(reader);
+	if (!err && !READ_ONCE(lf->reported))
+		err = easyident_lf_select_em4100(reader);
+	WRITE_ONCE(lf->reported, false);
+	return err;
+}

@@ -156,10 +156,19 @@ int easyident_decode_dump_row(struct easyident_text line, u32 word, u8 *bytes)
 	return -ENOENT;
 }
 
+/* The manual has "hitag1", "Hitag1" and "hitag-1"; "4100" and "EM4100"; "4150" and "EM4050". */
 enum rfid_tag_type easyident_decode_type(struct easyident_text name)
 {
-	size_t type;
+	char plain[sizeof(tag_types[0].name)];
+	size_t type, i, len = 0;
 
+	for (i = easyident_starts(name, "em") ? 2 : 0; i < name.len && len < sizeof(plain); i++)
+		if (name.p[i] != '-')
+			plain[len++] = name.p[i];
+	name = text_at(plain, len);
+
+	if (easyident_is(name, "4050") || easyident_is(name, "4450"))
+		return RFID_TAG_EM4150;
 	for (type = RFID_TAG_EM4100; type < ARRAY_SIZE(tag_types); type++)
 		if (easyident_is(name, tag_types[type].name))
 			return type;
@@ -240,7 +249,7 @@ static bool parse_message(struct easyident_text body, struct easyident_message *
 		if (!msg->tag_type)
 			return false;
 	}
-	msg->args = body;
+	msg->args = trim(body);
 	return true;
 }
 
@@ -250,6 +259,7 @@ static bool parse_message(struct easyident_text body, struct easyident_message *
  */
 static bool take_summed(struct easyident_link *link, bool replies)
 {
+	enum rfid_frame_kind kind = replies ? RFID_FRAME_REPLY : RFID_FRAME_REPORT;
 	struct easyident_message msg = {};
 	struct easyident_text body;
 	size_t end, start, i;
@@ -278,7 +288,7 @@ static bool take_summed(struct easyident_link *link, bool replies)
 			if (replies != is_reply(msg.kind) ||
 			    !easyident_starts(body, keywords[i].word) || !parse_message(body, &msg))
 				continue;
-			deliver(link, replies ? RFID_FRAME_REPLY : RFID_FRAME_REPORT, link->len - start, &msg);
+			deliver(link, kind, link->len - start, &msg);
 			return true;
 		}
 	}
