@@ -22,7 +22,8 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 	if (rf300_command(&t) != RF300_MDS_STATUS || rf300_decode_tag(&t, &tag))
 		return 0;
 	if (tag.mode == RF300_MDS_ISO)
-		assert(tag.size && tag.block_size && tag.size % tag.block_size == 0);
+		assert(tag.size ? tag.block_size && tag.size % tag.block_size == 0 :
+				  !tag.block_size);
 	/* Main memory must end below the EEPROM. */
 	assert(tag.size <= 0xff00);
 	return 0;

@@ -71,6 +71,13 @@ TEST(replies)
 	EXPECT_EQ(0, parse("0A 42 00 00 F0 05 31 37 33 39 30"));
 	EXPECT_STREQ("00F0053137333930", to_hex(t.payload, 8));
 
+	/* Nothing depends on what these have too much or too little. */
+	EXPECT_EQ(0, parse("05 0F 00 00 01 00"));
+	EXPECT_EQ(0, parse("02 00 00"));
+	EXPECT_EQ(0, parse("06 04 00 01 00 00 00"));
+	EXPECT_EQ(0, parse("02 00 1F"));
+	EXPECT_EQ(RF300_OK, t.status);
+
 	/* An error has no data, and nothing of the telegram before it shows. */
 	EXPECT_EQ(0, parse("05 02 0D 7F FD 01"));
 	EXPECT_STREQ("7FFD010000000000", to_hex(t.payload, 8));
@@ -81,8 +88,7 @@ TEST(lengths_that_do_not_fit)
 	static const char *const bad[] = {
 		"", "00", "01 01", "03 01 00", "02 01 00 00",
 		"06 02 00 00 00 02 41", "07 02 00 00 00 01 41 42", "02 02 00",
-		"03 0F 00 01", "05 0F 00 00 01 00", "02 0F 01", "03 00 00 01",
-		"11 0B 00 01" NATIVE_UID "02 00 00 00 00 00", "06 04 00 01 00 00 00",
+		"03 0F 00 01", "02 0F 01", "11 0B 00 01" NATIVE_UID "02 00 00 00 00 00",
 	};
 	u8 longest[RF300_MAX_TELEGRAM + 1] = { RF300_MAX_TELEGRAM, RF300_WRITE };
 
@@ -141,8 +147,12 @@ TEST(native_tags)
 		EXPECT_EQ(tags[i].init_size, tag.init_size);
 		EXPECT_EQ(tags[i].locks, tag.locks);
 	}
-	EXPECT_EQ(-EOPNOTSUPP, decode("01", NATIVE_UID, "00 00 0000000000"));
-	EXPECT_EQ(-EOPNOTSUPP, decode("01", NATIVE_UID, "07 00 0000000000"));
+	ASSERT_EQ(0, decode("01", NATIVE_UID, "05 00 0000000000"));
+	EXPECT_TRUE(tag.flags == RFID_TAG_TRUNCATED && tag.size == 65277);
+	ASSERT_EQ(0, decode("01", NATIVE_UID, "00 00 0000000000"));
+	EXPECT_TRUE(tag.flags == RFID_TAG_NO_ACCESS && !tag.size);
+	ASSERT_EQ(0, decode("01", NATIVE_UID, "07 00 0000000000"));
+	EXPECT_TRUE(tag.flags == RFID_TAG_NO_ACCESS && !tag.size);
 	EXPECT_EQ(-EBADMSG, decode("04", NATIVE_UID, "02 00 0000000000"));
 }
 
@@ -160,15 +170,18 @@ TEST(iso_tags)
 	EXPECT_EQ(32, tag.block_size);
 }
 
-TEST(iso_geometry_that_cannot_be)
+TEST(iso_geometry_that_cannot_be_is_unknown)
 {
 	static const char *const bad[] = {
 		"03 00 0000 00 04 00", "03 00 2004 00 04 00", "03 00 0071 00 04 1C",
 		"03 00 0070 00 00 FF", "03 00 0080 00 40 02",
 	};
 
-	for (size_t i = 0; i < ARRAY_SIZE(bad); i++)
-		EXPECT_EQ(-EOPNOTSUPP, decode("03", ISO_UID, bad[i]));
+	for (size_t i = 0; i < ARRAY_SIZE(bad); i++) {
+		ASSERT_EQ(0, decode("03", ISO_UID, bad[i]));
+		EXPECT_STREQ(ISO_UID, to_hex(tag.uid, sizeof(tag.uid)));
+		EXPECT_EQ(0, tag.size | tag.block_size);
+	}
 }
 
 TEST(diagnostics)

@@ -145,6 +145,7 @@ static void take_telegram(struct rf300 *rf, const struct rf300_telegram *t)
 
 	if (command == RF300_ANW_MELD) {
 		rf->missing = false;
+		rf->reported = rf->link.result != -EINPROGRESS;
 		rf300_set_tags(rf, t->payload[1]);
 	} else if (command == RF300_L_UEB) {
 		rf->supervised = true;
@@ -155,10 +156,14 @@ static void take_telegram(struct rf300 *rf, const struct rf300_telegram *t)
 		rf->queue[(rf->head + rf->queued++) % RF300_QUEUE] = *t;
 	}
 
-	/* Presence is reported anew from here on. */
+	/* RESET has presence reported anew, which may come before its reply or after. */
 	if (command == RF300_RESET && !t->status) {
-		rf->missing = rf->tags;
+		u8 tags = rf->reported ? rf->tags : 0;
+
+		rf->missing = rf->tags && !rf->reported;
+		rf->reported = false;
 		rf300_set_tags(rf, 0);
+		rf300_set_tags(rf, tags);
 	}
 }
 
@@ -169,7 +174,7 @@ static void link_received(struct r3964 *link, enum rfid_frame_kind kind, const u
 
 	if (kind != RFID_FRAME_REPLY) {
 		rfid_serial_received(rf->reader, kind, buf, len,
-			   kind == RFID_FRAME_CONTROL ? control_name(*buf) : NULL);
+				     kind == RFID_FRAME_CONTROL ? control_name(*buf) : NULL);
 		rf->reader->values[RFID_CTRL_LINE_ERRORS] += kind == RFID_FRAME_DAMAGED;
 		rf->doubtful |= kind != RFID_FRAME_CONTROL;
 		return;
@@ -242,18 +247,19 @@ static void link_configure(struct rf300 *rf)
 {
 	struct r3964_config *config = &rf->link.config;
 	const u32 *values = rf->reader->values;
+	u32 latency = values[RFID_CTRL_LINE_LATENCY];
 
 	config->high_priority = values[RFID_CTRL_LINK_PRIORITY] == RFID_LEVEL_HIGH;
-	config->ack_timeout_ms = values[RFID_CTRL_LINK_ACK_TIMEOUT];
-	config->char_timeout_ms = values[RFID_CTRL_LINK_CHAR_TIMEOUT];
-	config->block_wait_ms = values[RFID_CTRL_LINK_BLOCK_WAIT];
+	config->ack_timeout_ms = values[RFID_CTRL_LINK_ACK_TIMEOUT] + latency;
+	config->char_timeout_ms = values[RFID_CTRL_LINK_CHAR_TIMEOUT] + latency;
+	config->block_wait_ms = values[RFID_CTRL_LINK_BLOCK_WAIT] + latency;
 	config->connect_attempts = values[RFID_CTRL_LINK_CONNECT_ATTEMPTS];
 	config->send_attempts = values[RFID_CTRL_LINK_SEND_ATTEMPTS];
 	config->byte_ns = rfid_serial_byte_ns(rf->reader);
 
 	if (rfid_serial(rf->reader)->probing) {
 		config->connect_attempts = RF300_PROBE_ATTEMPTS;
-		config->ack_timeout_ms = RF300_PROBE_ACK_MS;
+		config->ack_timeout_ms = RF300_PROBE_ACK_MS + latency;
 	}
 }
 
@@ -262,6 +268,7 @@ int rf300_send(struct rf300 *rf, const struct rf300_telegram *t)
 {
 	const struct r3964_config *config = &rf->link.config;
 	struct rfid_reader *reader = rf->reader;
+	bool probing = rfid_serial(reader)->probing;
 	u32 telegrams = rf->telegrams;
 	u64 deadline;
 	int err;
@@ -273,9 +280,9 @@ int rf300_send(struct rf300 *rf, const struct rf300_telegram *t)
 
 	/* The link alone would wait for ever behind a peer that never stops talking. */
 	link_configure(rf);
-	deadline = rfid_serial_deadline(reader, rfid_serial(reader)->probing ? 0 : RF300_QUEUE * RF300_MAX_TELEGRAM,
-				 config->connect_attempts * config->ack_timeout_ms +
-				 config->char_timeout_ms);
+	deadline = rfid_serial_deadline(reader, probing ? 0 : RF300_QUEUE * RF300_MAX_TELEGRAM,
+					config->connect_attempts * config->ack_timeout_ms +
+					config->char_timeout_ms);
 	rf->sending = command_name(rf300_command(t));
 	err = r3964_send(&rf->link, (const u8 *)t, 1 + t->length, ktime_get_ns());
 	link_stepped(rf, rf->link.result);
@@ -289,15 +296,20 @@ int rf300_send(struct rf300 *rf, const struct rf300_telegram *t)
 	if (rf->link.result != -ETIMEDOUT)
 		return rf->link.result == -ECANCELED ? -ENOMEDIUM : rf->link.result;
 
-	deadline = rfid_serial_deadline(reader, 0, rfid_serial(reader)->probing ? 0 : RF300_GRACE_MS);
+	deadline = rfid_serial_deadline(reader, 0, probing ? 0 : RF300_GRACE_MS);
 	while (rf->telegrams == telegrams && !err)
 		err = rfid_serial_wait(reader, deadline);
 	return err ? err : -EBADMSG;
 }
 
-/* L-UEB may be sent at any time, and leaves pending commands alone. */
+/*
+ * L-UEB may be sent at any time, and leaves pending commands alone. A reader that wants
+ * RESET first may only acknowledge the block, so for a probe that is proof enough.
+ */
 int rf300_supervise(struct rf300 *rf)
 {
+	bool probing = rfid_serial(rf->reader)->probing;
+	unsigned int ms = probing ? RF300_PROBE_ACK_MS : RF300_REPLY_MS;
 	struct rf300_telegram t;
 	u64 deadline;
 	int err;
@@ -308,10 +320,13 @@ int rf300_supervise(struct rf300 *rf)
 	if (err)
 		return err;
 
-	deadline = rfid_serial_deadline(rf->reader, 0, RF300_REPLY_MS);
+	deadline = rfid_serial_deadline(rf->reader, 0, ms);
 	while (!rf->supervised && !err)
 		err = rfid_serial_wait(rf->reader, deadline);
-	return err == -ETIMEDOUT ? -EBADMSG : err;
+	if (err != -ETIMEDOUT)
+		return err;
+	rf->dirty = true;
+	return probing ? 0 : -EBADMSG;
 }
 
 /* Takes the next reply. Returns -EBADMSG if the reader is there, but none has come. */
@@ -369,6 +384,8 @@ int rf300_transact(struct rf300 *rf, struct rf300_telegram *t, unsigned int ms)
 			err = -EBADMSG;
 	}
 	rf->dirty = true;
+	/* This has failed, and not the L-UEB that was sent while waiting. */
+	strscpy(rf->reader->command, command_name(command), sizeof(rf->reader->command));
 	return err;
 }
 

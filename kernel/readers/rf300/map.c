@@ -27,6 +27,8 @@ static void lay_out_native(struct rfid_tag *tag)
 {
 	const struct rfid_area *area;
 
+	if (tag->flags & RFID_TAG_NO_ACCESS)
+		return;
 	rfid_tag_add_area(tag, 0, tag->size, 1, RFID_AREA_DATA);
 	tag->block_size = 1;
 	/* Without an FRAM, the EEPROM is the main memory. */
@@ -42,8 +44,7 @@ static void lay_out_native(struct rfid_tag *tag)
 static void lay_out_iso(struct rfid_tag *tag)
 {
 	rfid_iso15693_lay_out(tag);
-	if (tag->size >= RF300_ISO_OTP_SIZE &&
-	    (tag->block_size == RF300_OTP_BLOCK || tag->block_size == 2 * RF300_OTP_BLOCK))
+	if (rf300_iso_has_otp(tag))
 		rfid_tag_add_area(tag, RF300_OTP, RF300_ISO_OTP_SIZE, tag->block_size,
 				  RFID_AREA_CONFIG | RFID_AREA_ALIAS);
 }

@@ -9,9 +9,23 @@
 
 #define RF300_RS422		1
 
-/* Only one variant of the RF380R can change its transmit power. */
-#define RF300_POWER_VARIANT	'3'
+/* As a &rfid_reader.version: the reader can change its transmit power. */
 #define RF300_HAS_POWER		1
+
+/* By what SLG-STATUS tells. The last stands for all others. */
+static const struct rf300_model {
+	u8 variant;
+	u8 version;
+	char name[21];
+} rf300_models[] = {
+	{ .variant = '0', .name = "RF310R/RF340R/RF350R" },
+	{ .variant = '1', .name = "RF380R" },
+	{ .variant = '2', .name = "RF310R" },
+	{ .variant = '3', .name = "RF380R", .version = RF300_HAS_POWER },
+	{ .variant = '4', .name = "RF340R/RF350R" },
+	{ .variant = 'D', .name = "RF380R", .version = RF300_HAS_POWER },
+	{ .name = "RF300" },
+};
 
 static int supervise(struct rfid_reader *reader, void *unused)
 {
@@ -59,36 +73,48 @@ static int rf300_probe(struct rfid_reader *reader)
 	return err;
 }
 
+static void set_version(struct rfid_reader *reader, char *field, const u8 *version)
+{
+	char text[sizeof("255.255")];
+
+	snprintf(text, sizeof(text), "%u.%u", version[0], version[1]);
+	rfid_set_text(reader, field, text, sizeof(text));
+}
+
 static int rf300_setup(struct rfid_reader *reader)
 {
-	static const char * const models[] = {
-		"RF310R/RF340R/RF350R", "RF380R", "RF310R", "RF380R", "RF340R/RF350R",
-	};
 	struct rf300_telegram t = { .payload = { RF300_SLG_STATE } };
 	const struct rf300_slg_state *state = (const void *)(t.payload + 1);
+	const struct rf300_model *model = rf300_models;
 	struct rfid_info *info = &reader->info;
 	char text[RFID_MAX_NAME];
-	unsigned int variant;
 	int err;
 
+	info->tag_types = BIT(RFID_TAG_RF300) | BIT(RFID_TAG_ISO15693);
+	info->capabilities = RFID_CAP_RESET | RFID_CAP_LOCK | RFID_CAP_LOCK_STATUS;
 	err = rfid_serial_request(reader, reset, NULL, 0);
-	if (!err)
-		err = rf300_request(reader, slg_status, &t, 0);
 	if (err)
 		return err;
 
-	reader->version = state->variant == RF300_POWER_VARIANT ? RF300_HAS_POWER : 0;
-	variant = state->variant - '0';
-	snprintf(text, sizeof(text), "%s %s",
-		 variant < ARRAY_SIZE(models) ? models[variant] : "RF300",
+	/* The reader works without telling what it is. */
+	err = rf300_request(reader, slg_status, &t, 0);
+	if (err == -EOPNOTSUPP || err == -EIO) {
+		if (!*info->model)
+			dev_info(reader->dev, "refuses \"SLG-STATUS\"; its model is unknown\n");
+		rfid_set_text(reader, info->model, "RF300", RFID_MAX_NAME);
+		return 0;
+	}
+	if (err)
+		return err;
+
+	while (model->variant && model->variant != state->variant)
+		model++;
+	reader->version = model->version;
+	snprintf(text, sizeof(text), "%s %s", model->name,
 		 state->interface == RF300_RS422 ? "RS-422" : "RS-232");
 	rfid_set_text(reader, info->model, text, sizeof(text));
-	snprintf(text, sizeof(text), "%u.%u", state->hardware[0], state->hardware[1]);
-	rfid_set_text(reader, info->hardware, text, sizeof(text));
-	snprintf(text, sizeof(text), "%u.%u", state->firmware[0], state->firmware[1]);
-	rfid_set_text(reader, info->firmware, text, sizeof(text));
-	info->tag_types = BIT(RFID_TAG_RF300) | BIT(RFID_TAG_ISO15693);
-	info->capabilities = RFID_CAP_RESET | RFID_CAP_LOCK | RFID_CAP_LOCK_STATUS;
+	set_version(reader, info->hardware, state->hardware);
+	set_version(reader, info->firmware, state->firmware);
 	return 0;
 }
 

@@ -43,6 +43,7 @@
  * @tag_replies: counts the replies to commands on a tag, taken or not
  * @supervised: the reply to L-UEB has come
  * @line_status: the status in that reply
+ * @reported: presence has been reported since the reader took the last RESET
  * @missing: RESET has found a tag in the field, which has not been reported again
  * @dirty: a command may be pending, or a reply on its way; only RESET mends it
  * @doubtful: the line has been disturbed, so a presence report may have been lost
@@ -53,6 +54,9 @@
  * @guarded: a change in the field withdraws the telegram that waits to go out
  * @disturbed: there has been such a change, and later replies are not the tag's
  * @window: how many telegrams of a chain may be in flight
+ * @streams: the reader has been seen to answer a chain before its end
+ * @single: it has been seen not to, so each telegram stands alone
+ * @no_repeat: it has refused REPEAT
  * @repeatable: the last chain was that of auto-read
  * @repeating: the reader runs it for each new tag
  * @have_data: @data has come from such a run
@@ -71,6 +75,7 @@ struct rf300 {
 	u32 tag_replies;
 	bool supervised;
 	u8 line_status;
+	bool reported;
 	bool missing;
 	bool dirty;
 	bool doubtful;
@@ -81,6 +86,9 @@ struct rf300 {
 	bool guarded;
 	bool disturbed;
 	unsigned int window;
+	bool streams;
+	bool single;
+	bool no_repeat;
 	bool repeatable;
 	bool repeating;
 	bool have_data;
@@ -119,5 +127,11 @@ extern const struct rfid_tag_ops rf300_tag_ops;
 
 /* map.c */
 extern const struct rfid_tag_kind * const rf300_kinds[];
+
+static inline bool rf300_iso_has_otp(const struct rfid_tag *tag)
+{
+	return tag->size >= RF300_ISO_OTP_SIZE &&
+	       (tag->block_size == RF300_OTP_BLOCK || tag->block_size == 2 * RF300_OTP_BLOCK);
+}
 
 #endif

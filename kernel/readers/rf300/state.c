@@ -59,6 +59,7 @@ int rf300_reset(struct rf300 *rf, bool clear_error_led)
 
 	rf->repeatable = false;
 	rf->doubtful = false;
+	rf->reported = false;
 	err = command(rf, RF300_RESET, parameters, sizeof(parameters));
 	/* If it went out twice, the second would cancel what we send next. */
 	if (!err && rf->link.repeated)
@@ -87,6 +88,12 @@ int rf300_repeat(struct rf300 *rf, bool on)
 	rf->repeatable = false;
 	rf->repeating = true;
 	err = command(rf, RF300_REPEAT, &mode, 1);
+	if (on && err == -EOPNOTSUPP) {
+		dev_info(rf->reader->dev, "refuses \"REPEAT\"; reading each tag by command\n");
+		rf->no_repeat = true;
+		rf->repeating = false;
+		return 0;
+	}
 	/* A run that has begun goes on, and only a tag that is known has none. */
 	rf->dirty |= err || (!on && !rf->identified);
 	rf->repeating = on || err;
@@ -170,11 +177,14 @@ int rf300_request(struct rfid_reader *reader, rfid_attempt_t attempt, void *arg,
 {
 	struct rf300 *rf = reader->priv;
 	int err = rfid_serial_request(reader, attempt, arg, flags);
+	char command[sizeof(reader->command)];
 	u32 error = reader->error;
 
+	memcpy(command, reader->command, sizeof(command));
 	/* Recovery starts with RESET, and goes on until that works. */
 	if (READ_ONCE(rf->dirty) && rfid_serial_request(reader, cancel, NULL, 0) == -EBADMSG)
 		rfid_report_link_error(reader, -EBADMSG);
 	reader->error = error;
+	memcpy(reader->command, command, sizeof(command));
 	return err;
 }

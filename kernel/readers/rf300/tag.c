@@ -8,6 +8,8 @@
  * the right one. The last proves that all before it worked on that tag, since an
  * error fails the rest of a chain. Acknowledgments of writes could not prove it:
  * they are all alike, and the link may deliver one twice.
+ *
+ * A reader that runs no chain before its end gets the same telegrams one by one.
  */
 #include "rf300.h"
 
@@ -135,12 +137,18 @@ static int take_reply(struct rf300 *rf, struct chain *chain)
 {
 	const struct step *step = &chain->steps[chain->answered % RF300_WINDOW];
 	u64 deadline = rfid_serial_deadline(rf->reader, RF300_MAX_TELEGRAM, step_ms(step));
+	bool is_open = !chain->closed && !chain->unchained;
 	struct rf300_telegram t;
 	int err;
 
 	/* A reply that does not fit has come twice. */
 	do {
 		err = rf300_next(rf, &t, deadline);
+		/* The manual says only that a reader can start on a chain before its end. */
+		if (err == -EBADMSG && rf->supervised && is_open && !rf->streams) {
+			dev_info(rf->reader->dev, "open chains stall; using single telegrams\n");
+			rf->single = true;
+		}
 		if (!err)
 			err = rf300_refused(rf, t.status);
 		if (err)
@@ -152,6 +160,7 @@ static int take_reply(struct rf300 *rf, struct chain *chain)
 	} while (true);
 
 	chain->answered++;
+	rf->streams |= is_open;
 	if (step->span) {
 		if (step->command == RF300_READ)
 			memcpy(step->span->data + step->at, t.payload + 3, step->len);
@@ -178,6 +187,19 @@ static int check_tag(struct rfid_reader *reader, void *arg)
 	if (err)
 		return err;
 	return rfid_uid_is(&op->tag.uid, rf->tag.uid, RF300_UID_LEN) ? 0 : -ESTALE;
+}
+
+/* Is this the chain of auto-read, which REPEAT may run for the next tag? */
+static bool is_repeatable(const struct rf300 *rf, const struct chain *chain)
+{
+	const u32 *values = rf->reader->values;
+	const struct rfid_span *span = chain->spans;
+
+	if (!chain->op->automatic || chain->unchained || rf->no_repeat)
+		return false;
+	/* A probe for the size is part of auto-read too. */
+	return span->offset < RF300_EEPROM && span->offset == values[RFID_CTRL_AUTO_READ_OFFSET] &&
+	       span->length == values[RFID_CTRL_AUTO_READ_LENGTH];
 }
 
 static int run_chain(struct rfid_reader *reader, void *arg)
@@ -222,7 +244,7 @@ static int run_chain(struct rfid_reader *reader, void *arg)
 	rf->guarded = false;
 	rf->disturbed = false;
 	rf->dirty |= !!err;
-	rf->repeatable = !err && chain->op->automatic && chain->spans->offset < RF300_EEPROM;
+	rf->repeatable = !err && is_repeatable(rf, chain);
 	return err;
 }
 
@@ -240,17 +262,18 @@ static void discount_surplus(struct rf300 *rf, struct chain *chain)
 static int rf300_chain(struct rfid_reader *reader, struct rfid_tag_op *op, struct rfid_span *spans,
 		       unsigned int count)
 {
+	struct rf300 *rf = reader->priv;
 	struct chain chain = {
 		.op = op,
 		.spans = spans,
 		.count = count,
-		.unchained = spans->offset >= RF300_OTP,
+		.unchained = rf->single || spans->offset >= RF300_OTP,
 		.at = spans->done,
 	};
 	int err = rf300_request(reader, run_chain, &chain, RFID_REQUEST_ONCE);
 
 	if (err && chain.sent)
-		discount_surplus(reader->priv, &chain);
+		discount_surplus(rf, &chain);
 	/* Without a departure before it, nothing tells which replies were the other tag's. */
 	if (err == -ESTALE && chain.sent)
 		while (count--)
@@ -319,10 +342,8 @@ static int rf300_describe(struct rfid_reader *reader, struct rfid_tag_op *op)
 		return err;
 	op->tag.size = tag.size;
 	op->tag.block_size = tag.block_size;
-	if (tag.mode == RF300_MDS_ISO) {
-		op->tag.ic_reference = tag.ic_reference;
-		op->tag.flags = RFID_TAG_HAS_IC_REFERENCE;
-	}
+	op->tag.ic_reference = tag.ic_reference;
+	op->tag.flags = tag.flags;
 	return 0;
 }
 
@@ -333,7 +354,7 @@ static int otp_offset(const struct rfid_tag *tag, u32 offset)
 		offset -= RF300_OTP;
 	else if (tag->type == RFID_TAG_RF300)
 		offset -= RF300_EEPROM;
-	else if (tag->block_size <= RF300_ISO_OTP_SIZE / 2)
+	else if (rf300_iso_has_otp(tag))
 		offset -= tag->size - RF300_ISO_OTP_SIZE;
 	else
 		return -1;

@@ -4,7 +4,7 @@
 
 #define RF300_ACCESS_HEAD	3	/* address and length */
 #define RF300_MDS_REPLY_LEN	0x12
-#define RF300_SLG_REPLY_LEN	0x1b
+#define RF300_FIRST_BANKED	5	/* MDS type */
 
 void rf300_build(struct rf300_telegram *t, u8 command, const u8 *payload, size_t len)
 {
@@ -28,36 +28,28 @@ u8 *rf300_build_access(struct rf300_telegram *t, u8 command, u16 address, u8 len
 
 /*
  * The BCC does not notice a lost zero, so the length byte has to agree with the
- * block, and a reply without an error has to have the length of its kind.
+ * block. Data and a tag's identity have to be whole; other fields read as zeros if not.
  */
 int rf300_parse(struct rf300_telegram *t, const u8 *buf, size_t len)
 {
-	size_t least = 2;
-
 	if (len < 3 || len > sizeof(*t) || buf[0] != len - 1)
 		return -EBADMSG;
 	memcpy(t, buf, len);
 	memset((u8 *)t + len, 0, sizeof(*t) - len);
 
 	if (rf300_command(t) == RF300_ANW_MELD)
-		return t->length == 4 ? 0 : -EBADMSG;
+		return t->length >= 4 ? 0 : -EBADMSG;
+	/* RESET itself is never cancelled. With that status it says that it has cancelled. */
+	if (t->command == RF300_RESET && t->status == RF300_ST_CANCELLED)
+		t->status = RF300_OK;
 	if (t->status)
 		return 0;
 
-	switch (rf300_command(t)) {
-	case RF300_READ:
+	if (rf300_command(t) == RF300_READ)
 		return t->length == 2 + RF300_ACCESS_HEAD + t->payload[2] ? 0 : -EBADMSG;
-	case RF300_RESET:
-		least = 4;
-		break;
-	case RF300_MDS_STATUS:
-		least = RF300_MDS_REPLY_LEN;
-		break;
-	case RF300_SLG_STATUS:
-		least = RF300_SLG_REPLY_LEN;
-		break;
-	}
-	return t->length >= least ? 0 : -EBADMSG;
+	if (rf300_command(t) == RF300_MDS_STATUS && t->length < RF300_MDS_REPLY_LEN)
+		return -EBADMSG;
+	return 0;
 }
 
 /* Is @reply for a request with this command and these first three payload bytes? */
@@ -76,7 +68,7 @@ bool rf300_answers(const struct rf300_telegram *reply, u8 command, const u8 *pay
 
 int rf300_status_errno(u8 status)
 {
-	static const s16 errors[] = {
+	static const u8 errors[] = {
 		[RF300_ST_TAG_LEFT]	= ENOMEDIUM,
 		[RF300_ST_NOT_ALLOWED]	= EOPNOTSUPP,
 		[RF300_ST_AIR]		= EIO,
@@ -99,21 +91,24 @@ int rf300_status_errno(u8 status)
 	return status < ARRAY_SIZE(errors) && errors[status] ? -errors[status] : -EIO;
 }
 
-static int decode_native(const u8 *p, struct rf300_tag *tag)
+static void decode_native(const u8 *p, struct rf300_tag *tag)
 {
 	/* By MDS type. Larger tags are banked, and only their first bank is used. */
 	static const u16 fram[] = { 0, 0, 0x2000, 0x8000, 0xff00, 0xff00, 0xff00 };
 
-	if (!p[0] || p[0] >= ARRAY_SIZE(fram))
-		return -EOPNOTSUPP;
+	if (!p[0] || p[0] >= ARRAY_SIZE(fram)) {
+		tag->flags = RFID_TAG_NO_ACCESS;
+		return;
+	}
+	if (p[0] >= RF300_FIRST_BANKED)
+		tag->flags = RFID_TAG_TRUNCATED;
 	tag->init_size = fram[p[0]];
 	/* An access has to end three bytes before the nominal end. */
 	tag->size = tag->init_size ? tag->init_size - 3 : 0;
 	tag->locks = p[1];
-	return 0;
 }
 
-static int decode_iso(const u8 *p, struct rf300_tag *tag)
+static void decode_iso(const u8 *p, struct rf300_tag *tag)
 {
 	int i;
 
@@ -122,6 +117,7 @@ static int decode_iso(const u8 *p, struct rf300_tag *tag)
 		for (i = 0; i < RF300_UID_LEN / 2; i++)
 			swap(tag->uid[i], tag->uid[RF300_UID_LEN - 1 - i]);
 
+	tag->flags = RFID_TAG_HAS_IC_REFERENCE;
 	tag->ic_reference = p[1];
 	tag->size = p[2] << 8 | p[3];
 	tag->locks = p[4];
@@ -130,9 +126,11 @@ static int decode_iso(const u8 *p, struct rf300_tag *tag)
 	if (!tag->block_size)
 		tag->block_size = tag->size / (p[6] ? p[6] : ISO15693_MAX_BLOCKS);
 	if (!tag->size || tag->size > RF300_MAX_ISO_SIZE || !tag->block_size ||
-	    tag->block_size > RF300_MAX_ISO_BLOCK || tag->size % tag->block_size)
-		return -EOPNOTSUPP;
-	return 0;
+	    tag->block_size > RF300_MAX_ISO_BLOCK || tag->size % tag->block_size) {
+		/* The UID is good all the same, and the size can be found in other ways. */
+		tag->size = 0;
+		tag->block_size = 0;
+	}
 }
 
 /* @reply has passed rf300_parse(), and is one to MDS-STATUS without an error. */
@@ -146,9 +144,11 @@ int rf300_decode_tag(const struct rf300_telegram *reply, struct rf300_tag *tag)
 
 	switch (tag->mode) {
 	case RF300_MDS_NATIVE:
-		return decode_native(rest, tag);
+		decode_native(rest, tag);
+		return 0;
 	case RF300_MDS_ISO:
-		return decode_iso(rest, tag);
+		decode_iso(rest, tag);
+		return 0;
 	case RF300_MDS_DIAGNOSTICS:
 		memcpy(tag->figures, rest, sizeof(tag->figures));
 		return 0;

@@ -3,6 +3,7 @@
 #ifndef RFID_RF300_TELEGRAM_H
 #define RFID_RF300_TELEGRAM_H
 
+#include <linux/rfid.h>
 #include <linux/rfid_frame.h>
 #include <linux/rfid_iso15693.h>
 
@@ -95,16 +96,18 @@ enum rf300_mds_figure {
  * struct rf300_tag - a reply to MDS-STATUS
  * @uid: for an ISO tag, most significant byte first
  * @mode: which of the following are filled in
+ * @flags: &enum rfid_tag_flag
  * @locks: a bit for each OTP block
  * @ic_reference: of an ISO tag
  * @block_size: of an ISO tag
- * @size: the bytes that can be addressed from 0
+ * @size: the bytes that can be addressed from 0; 0 if the reader does not tell
  * @init_size: what INIT wants for the FRAM of a native tag; 0 without one
  * @figures: the diagnostics, by &enum rf300_mds_figure
  */
 struct rf300_tag {
 	u8 uid[RF300_UID_LEN];
 	u8 mode;
+	u8 flags;
 	u8 locks;
 	u8 ic_reference;
 	u8 block_size;
