@@ -57,7 +57,7 @@ int rfid_tag_check_range(const struct rfid_tag *tag, u32 offset, u32 length)
 	for (; offset < end; offset = area->offset + area->size) {
 		area = rfid_tag_area(tag, offset);
 		if (!area)
-			return -ERANGE;
+			return tag->flags & RFID_TAG_NO_ACCESS ? -EOPNOTSUPP : -ERANGE;
 	}
 	return 0;
 }
@@ -65,7 +65,7 @@ int rfid_tag_check_range(const struct rfid_tag *tag, u32 offset, u32 length)
 /* Returns 1 if the tag has this block, 0 if not, or an error. */
 static int has_block(struct rfid_tag_op *op, u32 block)
 {
-	u32 size = op->reader->driver->block_size;
+	u32 size = op->tag.block_size;
 	u8 buf[RFID_MAX_BLOCK];
 	int err, refusals = 0;
 
@@ -74,9 +74,10 @@ static int has_block(struct rfid_tag_op *op, u32 block)
 		err = tag_ops(op)->read(op->reader, op, block * size, buf, size);
 		if (!err)
 			return 1;
-		if (err == -ERANGE)
+		if (err == -ERANGE || err == -EOPNOTSUPP)
 			return 0;
-		if (err == -EIO)
+		/* A tag that meets the read with silence may seem to have left. */
+		if (err == -EIO || err == -ENOMEDIUM)
 			refusals++;
 		err = rfid_tag_recover(op, err);
 	} while (!err && refusals < RFID_TRIES);
@@ -86,22 +87,36 @@ static int has_block(struct rfid_tag_op *op, u32 block)
 /* For a chip that does not tell: the first block that cannot be read is its end. */
 static int probe_size(struct rfid_tag_op *op, u32 max_blocks)
 {
-	u32 low = 0, high = max_blocks, middle;
 	struct rfid_tag *tag = &op->tag;
+	u32 low = 0, high, middle;
 	int ret;
 
-	while (low < high) {
+	if (!tag->block_size)
+		tag->block_size = op->reader->driver->block_size;
+	if (!tag->block_size) {
+		/* Such a reader takes any range, so the end can be found to the byte. */
+		tag->block_size = 1;
+		max_blocks *= RFID_MAX_BLOCK;
+	}
+
+	/* The end is tried once more: a burst of noise must not shorten the tag. */
+	for (high = max_blocks; low < max_blocks;) {
 		middle = (low + high) / 2;
 		ret = has_block(op, middle);
 		if (ret < 0)
 			return ret;
+		if (!ret && low == high)
+			break;
+		if (low == high)
+			high = max_blocks;
 		if (ret)
 			low = middle + 1;
 		else
 			high = middle;
 	}
-	tag->block_size = low ? op->reader->driver->block_size : 0;
 	tag->size = low * tag->block_size;
+	if (!tag->size)
+		tag->block_size = 0;
 	return 0;
 }
 
@@ -139,9 +154,12 @@ static void lay_out(struct rfid_tag_op *op)
 					  area->block_size, area->flags);
 
 	/* A frame that holds half a block would read wrong data without a word. */
-	for (i = 0; i < tag->num_areas; i++)
-		if (block_size && block_size != tag->areas[i].block_size)
-			tag->areas[i].flags &= ~(RFID_AREA_READ | RFID_AREA_WRITE);
+	if (block_size && tag->size && block_size != tag->block_size)
+		tag->flags |= RFID_TAG_NO_ACCESS;
+	if (!op->opened && !op->kind->no_memory)
+		tag->flags |= RFID_TAG_NO_ACCESS;
+	for (i = 0; i < tag->num_areas && tag->flags & RFID_TAG_NO_ACCESS; i++)
+		tag->areas[i].flags &= ~(RFID_AREA_READ | RFID_AREA_WRITE);
 }
 
 void rfid_forget_geometry(struct rfid_reader *reader)
@@ -164,7 +182,7 @@ int rfid_tag_describe(struct rfid_tag_op *op)
 
 	if (op->kind->settle_size)
 		blocks_to_probe = op->kind->settle_size(&op->tag);
-	if (blocks_to_probe) {
+	if (blocks_to_probe && op->opened) {
 		err = probe_size(op, blocks_to_probe);
 		if (err)
 			return err;

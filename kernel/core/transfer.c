@@ -26,8 +26,6 @@ static int check_area(const struct rfid_area *area, const struct rfid_span *span
 {
 	u32 end = min(span->offset + span->length, area->offset + area->size);
 
-	if (!(area->flags & RFID_AREA_READ))
-		return -EOPNOTSUPP;
 	if (span->op == RFID_SEGMENT_READ)
 		return 0;
 	if (!(area->flags & RFID_AREA_WRITE))
@@ -45,6 +43,8 @@ static int check_span(const struct rfid_tag *tag, const struct rfid_span *span)
 	const struct rfid_area *area;
 	int err;
 
+	if (tag->flags & RFID_TAG_NO_ACCESS)
+		return -EOPNOTSUPP;
 	if (span->op != RFID_SEGMENT_READ && !tag->num_areas)
 		return -EROFS;
 	err = rfid_tag_check_range(tag, at, span->length);

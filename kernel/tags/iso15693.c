@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* ISO 15693 tags: their sizes, memory maps and quirks. */
 #include <linux/export.h>
+#include <linux/log2.h>
 #include <linux/rfid_tags.h>
 
 #include "compat.h"
@@ -32,10 +33,13 @@ static const struct iso15693_chip *find_chip(const struct rfid_uid *uid)
 
 unsigned int rfid_iso15693_quirks(const struct rfid_uid *uid)
 {
-	unsigned int quirks = find_chip(uid)->quirks;
+	const struct iso15693_chip *chip = find_chip(uid);
+	unsigned int quirks = chip->quirks;
 
 	if (uid->bytes[1] == ISO15693_MAKER_TI)
 		quirks |= ISO15693_OPTION_FLAG;
+	if (chip->block_size == ISO15693_COMMON_BLOCK && !(quirks & ISO15693_EXTENDED))
+		quirks |= ISO15693_COMMON_BLOCKS;
 	return quirks;
 }
 EXPORT_SYMBOL_GPL(rfid_iso15693_quirks);
@@ -44,23 +48,38 @@ unsigned int rfid_iso15693_settle_size(struct rfid_tag *tag)
 {
 	const struct iso15693_chip *chip = find_chip(&tag->uid);
 
-	if (tag->size)
+	if (tag->size && !(chip->quirks & ISO15693_WRONG_SIZE))
 		return 0;
-	if (!chip->blocks)
-		return ISO15693_MAX_BLOCKS;
-	tag->size = chip->blocks * chip->block_size;
+	/* No reader sets that flag, so a probe would find nothing. */
+	if (chip->quirks & ISO15693_EXTENDED)
+		return 0;
 	tag->block_size = chip->block_size;
-	return 0;
+	tag->size = min_t(u32, chip->blocks, ISO15693_MAX_BLOCKS) * chip->block_size;
+	return tag->size ? 0 : ISO15693_MAX_BLOCKS;
 }
 EXPORT_SYMBOL_GPL(rfid_iso15693_settle_size);
+
+/* Does the tag end just where block numbers do? */
+static bool fills_block_numbers(const struct rfid_tag *tag)
+{
+	/* A tag that was probed byte by byte may have blocks of any size. */
+	if (tag->block_size == 1)
+		return is_power_of_2(tag->size) &&
+		       tag->size >= ISO15693_MAX_BLOCKS * ISO15693_COMMON_BLOCK;
+	return tag->size == ISO15693_MAX_BLOCKS * tag->block_size;
+}
 
 void rfid_iso15693_lay_out(struct rfid_tag *tag)
 {
 	const struct iso15693_chip *chip = find_chip(&tag->uid);
 	u32 counter = 0;
 
-	/* A reader that shows less than the whole chip has left the counter out already. */
-	if (chip->quirks & ISO15693_COUNTER && tag->size >= chip->blocks * chip->block_size)
+	/* A counter is out of reach on a large chip, and a reader may have left it out. */
+	if (!tag->size)
+		tag->flags |= RFID_TAG_NO_ACCESS;
+	else if (fills_block_numbers(tag) && chip->blocks != ISO15693_MAX_BLOCKS)
+		tag->flags |= RFID_TAG_TRUNCATED;
+	else if (chip->quirks & ISO15693_COUNTER && tag->size >= chip->blocks * chip->block_size)
 		counter = tag->block_size;
 
 	rfid_tag_add_area(tag, 0, tag->size - counter, tag->block_size, RFID_AREA_DATA);

@@ -6,6 +6,7 @@
 #define ISO15693_UID_LEN	8
 #define ISO15693_UID_MARK	0xe0	/* the first byte of every UID */
 #define ISO15693_MAX_BLOCKS	256	/* block numbers have eight bits */
+#define ISO15693_COMMON_BLOCK	4	/* bytes in a block of nearly every chip */
 
 enum iso15693_command {
 	ISO15693_INVENTORY	= 0x01,
@@ -40,6 +41,9 @@ enum iso15693_quirk {
 	ISO15693_NO_LOCK_STATUS	= 1 << 2,
 	ISO15693_NO_SELECT	= 1 << 3,
 	ISO15693_COUNTER	= 1 << 4,	/* its last block is a counter */
+	ISO15693_WRONG_SIZE	= 1 << 5,	/* it may claim more blocks than it has */
+	ISO15693_EXTENDED	= 1 << 6,	/* it wants the protocol extension flag */
+	ISO15693_COMMON_BLOCKS	= 1 << 7,	/* sure to be readable in blocks of four bytes */
 };
 
 #endif
