@@ -168,6 +168,7 @@ static int raw(struct rfid_reader *reader, void *arg)
 	u8 command = rf300_command(t);
 	bool harmless = t->command == RF300_L_UEB || t->command == RF300_SLG_STATUS ||
 			t->command == RF300_READ || t->command == RF300_MDS_STATUS;
+	unsigned int ms = RF300_REPLY_MS;
 	int err = make_idle(reader, NULL);
 
 	if (err)
@@ -179,7 +180,9 @@ static int raw(struct rfid_reader *reader, void *arg)
 	}
 
 	rf->guarded = command != RF300_RESET && command != RF300_SET_ANT;
-	err = rf300_transact(rf, t, rf->tags ? RF300_RAW_MS : RF300_REPLY_MS);
+	if (rf->tags && command != RF300_MDS_STATUS)
+		ms = RF300_RAW_MS;
+	err = rf300_transact(rf, t, ms);
 	rf->guarded = false;
 	rf->disturbed = false;
 	rf->dirty |= !harmless;
