@@ -9,24 +9,27 @@
 #define ISO15693_MAKER_TI	0x07
 
 static const struct iso15693_chip {
-	u32 id;
-	u32 mask;
-	u16 blocks;
-	u8 block_size;
+	u8 maker;
 	u8 quirks;
+	u16 model;
+	u16 mask;
+	u16 blocks:10;
+	u16 block_size:6;
 } chips[] = {
-#define CHIP(name, id, mask, blocks, block_size, quirks) { id, mask, blocks, block_size, quirks },
+#define CHIP(_id, _mask, _blocks, _block_size, _quirks, ...) { \
+	.maker = (_id) >> 16, .model = (_id) & U16_MAX, .mask = (_mask) & U16_MAX, \
+	.blocks = _blocks, .block_size = _block_size, .quirks = _quirks },
 #include "iso15693_chips.h"
 };
 
 static const struct iso15693_chip *find_chip(const struct rfid_uid *uid)
 {
 	static const struct iso15693_chip unknown;
-	u32 id = get_unaligned_be24(uid->bytes + 1);
+	u16 model = get_unaligned_be16(uid->bytes + 2);
 	int i;
 
 	for (i = 0; i < ARRAY_SIZE(chips); i++)
-		if ((id & chips[i].mask) == chips[i].id)
+		if (uid->bytes[1] == chips[i].maker && (model & chips[i].mask) == chips[i].model)
 			return &chips[i];
 	return &unknown;
 }

@@ -218,35 +218,43 @@ class Check(Station):
 
     # protocol, tag, settings, and what some lines of the report then say
     CASES = {
-        "megaset": ("megaset", "iso blocks=4 sysinfo=no-size", {}, {
-            "ger-address": "GER ends in", "address-flag": "honoured", "info-length": "0B has 17"}),
-        "megaset_other": ("megaset", "iso blocks=4 sysinfo=no-size",
-                          {"ger_address": "blank", "address_flag": "ignored",
-                           "sysinfo_reply": "short"}, {
-            "ger-address": "does not end", "address-flag": "ignored", "info-length": "0B has 15"}),
-        "rf300": ("rf300", "sli-l-48", {}, {
-            "variant": "0x33", "chain-start": "before its end", "iso-size": "tells 32 bytes$",
-            "error-reply": "6 bytes with status 0D"}),
-        "rf300_other": ("rf300", "sli-l-48", {"hardware": "D", "chain_start": "closed",
-                                              "iso_size": "claimed", "error_form": "short"}, {
-            "variant": "0x44", "chain-start": "once it is closed", "iso-size": "192 .* has 32",
-            "error-reply": "3 bytes"}),
+        "megaset": (
+            "megaset", "iso blocks=4 sysinfo=no-size", {},
+            {"ger-address": "GER ends in", "address-flag": "honoured", "info-length": "0B has 17"}),
+        "megaset_other": (
+            "megaset", "iso blocks=4 sysinfo=no-size",
+            {"ger_address": "blank", "address_flag": "ignored", "sysinfo_reply": "short"},
+            {"ger-address": "does not end", "address-flag": "ignored", "info-length": "0B has 15"}),
+        "rf300": (
+            "rf300", "sli-l-48", {},
+            {"variant": "0x33", "chain-start": "before its end", "iso-size": "tells 32 bytes$",
+             "error-reply": "6 bytes with status 0D"}),
+        "rf300_other": (
+            "rf300", "sli-l-48",
+            {"hardware": "D", "chain_start": "closed", "iso_size": "claimed",
+             "error_form": "short"},
+            {"variant": "0x44", "chain-start": "once it is closed", "iso-size": "192 .* has 32",
+             "error-reply": "3 bytes"}),
         "hf": ("easyident-hf", "slix", {}, {"sel-uid": "takes a UID", "unknown-command": "nak 6"}),
-        "hf_other": ("easyident-hf", "slix", {"sel_uid": "refused", "error_command": 1},
-                     {"sel-uid": "only the bare", "unknown-command": "nak 1"}),
-        "lf": ("easyident-lf", "hitag2", {}, {
-            "id-fields": "2 fields.*refused", "get-padding": "'2'", "type-names": "0,hitag1,",
-            "hitag2-auth": "the UID"}),
-        "lf_other": ("easyident-lf", "hitag2",
-                     {"id_fields": 3, "name": "pondi", "get_padding": "on", "list_names": "hyphen",
-                      "hitag2_auth": "bare"}, {
-            "id-fields": "3 fields.*answered", "get-padding": "' 2'", "type-names": " hitag-1,",
-            "hitag2-auth": "no UID"}),
+        "hf_other": (
+            "easyident-hf", "slix", {"sel_uid": "refused", "error_command": 1},
+            {"sel-uid": "only the bare", "unknown-command": "nak 1"}),
+        "lf": (
+            "easyident-lf", "hitag2", {},
+            {"id-fields": "2 fields.*refused", "get-padding": "'2'", "type-names": "0,hitag1,",
+             "hitag2-auth": "the UID"}),
+        "lf_other": (
+            "easyident-lf", "hitag2",
+            {"id_fields": 3, "name": "pondi", "get_padding": "on", "list_names": "hyphen",
+             "hitag2_auth": "bare"},
+            {"id-fields": "3 fields.*answered", "get-padding": "' 2'", "type-names": " hitag-1,",
+             "hitag2-auth": "no UID"}),
         "em4150": ("easyident-lf", "em4150", {}, {"em4150-rd": "refuses"}),
         "em4150_other": ("easyident-lf", "em4150", {"em4150_rd": "all"}, {"em4150-rd": "takes"}),
         "em4100": ("easyident-lf", "em4100", {}, {"em4100-report": "whichever"}),
-        "em4100_other": ("easyident-lf", "em4100", {"em4100_report": "selected"},
-                         {"em4100-report": "only after"}),
+        "em4100_other": (
+            "easyident-lf", "em4100", {"em4100_report": "selected"},
+            {"em4100-report": "only after"}),
     }
 
     @each(case=CASES)

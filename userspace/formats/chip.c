@@ -27,9 +27,12 @@ static const char *const iso_makers[] = {
 static const struct iso_chip {
 	uint32_t bits;
 	uint32_t mask;
+	unsigned int blocks;
+	unsigned int block_size;
+	unsigned int quirks;
 	const char *name;
 } iso_chips[] = {
-#define CHIP(name, id, mask, ...) { id, mask, name },
+#define CHIP(...) { __VA_ARGS__ },
 #include "../../kernel/tags/iso15693_chips.h"
 };
 

@@ -104,6 +104,12 @@ int rf300_refused(struct rf300 *rf, u8 status)
 	return err;
 }
 
+/* For a command that the driver can do without. */
+void rf300_log_refusal(struct rfid_reader *reader)
+{
+	dev_info(reader->dev, "refuses \"%s\"; working around it\n", reader->command);
+}
+
 /* With REPEAT on, the reader sends the replies of auto-read for each new tag. */
 static void take_repeated(struct rf300 *rf, const struct rf300_telegram *t)
 {

@@ -100,7 +100,7 @@ static int rf300_setup(struct rfid_reader *reader)
 	err = rf300_request(reader, slg_status, &t, 0);
 	if (err == -EOPNOTSUPP || err == -EIO) {
 		if (!*info->model)
-			dev_info(reader->dev, "refuses \"SLG-STATUS\"; its model is unknown\n");
+			rf300_log_refusal(reader);
 		rfid_set_text(reader, info->model, "RF300", RFID_MAX_NAME);
 		return 0;
 	}

@@ -105,6 +105,7 @@ int rf300_next(struct rf300 *rf, struct rf300_telegram *t, u64 deadline);
 int rf300_transact(struct rf300 *rf, struct rf300_telegram *t, unsigned int ms);
 int rf300_supervise(struct rf300 *rf);
 int rf300_refused(struct rf300 *rf, u8 status);
+void rf300_log_refusal(struct rfid_reader *reader);
 void rf300_set_tags(struct rf300 *rf, u8 tags);
 int rf300_identified(struct rf300 *rf, const struct rf300_telegram *reply, const u8 *data);
 

@@ -89,7 +89,7 @@ int rf300_repeat(struct rf300 *rf, bool on)
 	rf->repeating = true;
 	err = command(rf, RF300_REPEAT, &mode, 1);
 	if (on && err == -EOPNOTSUPP) {
-		dev_info(rf->reader->dev, "refuses \"REPEAT\"; reading each tag by command\n");
+		rf300_log_refusal(rf->reader);
 		rf->no_repeat = true;
 		rf->repeating = false;
 		return 0;
