@@ -7,17 +7,18 @@
 #include "compat.h"
 
 #define ISO15693_MAKER_TI	0x07
+/* The part of each mask that the table need not keep. */
+#define MAKER_MASK		0xff0000
 
 static const struct iso15693_chip {
-	u8 maker;
-	u8 quirks;
-	u16 model;
+	u32 id:24;
+	u32 quirks:8;
 	u16 mask;
 	u16 blocks:10;
 	u16 block_size:6;
 } chips[] = {
 #define CHIP(_id, _mask, _blocks, _block_size, _quirks, ...) { \
-	.maker = (_id) >> 16, .model = (_id) & U16_MAX, .mask = (_mask) & U16_MAX, \
+	.id = _id, .mask = (_mask) & U16_MAX, \
 	.blocks = _blocks, .block_size = _block_size, .quirks = _quirks },
 #include "iso15693_chips.h"
 };
@@ -25,11 +26,11 @@ static const struct iso15693_chip {
 static const struct iso15693_chip *find_chip(const struct rfid_uid *uid)
 {
 	static const struct iso15693_chip unknown;
-	u16 model = get_unaligned_be16(uid->bytes + 2);
+	u32 id = get_unaligned_be24(uid->bytes + 1);
 	int i;
 
 	for (i = 0; i < ARRAY_SIZE(chips); i++)
-		if (uid->bytes[1] == chips[i].maker && (model & chips[i].mask) == chips[i].model)
+		if ((id & (MAKER_MASK | chips[i].mask)) == chips[i].id)
 			return &chips[i];
 	return &unknown;
 }

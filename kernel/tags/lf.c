@@ -4,29 +4,29 @@
 #include <linux/rfid_tags.h>
 
 #define WORD	4
-#define WORDS(first, last, _flags) { \
-	.offset = (first) * WORD, .size = ((last) - (first) + 1) * WORD, \
+#define WORDS(first, count, _flags) { \
+	.offset = (first) * WORD, .size = (count) * WORD, \
 	.block_size = WORD, .flags = _flags }
 
 static const struct rfid_area em4150_map[] = {
-	WORDS(0, 0, RFID_AREA_CONFIG | RFID_AREA_SECRET),	/* password */
+	WORDS(0, 1, RFID_AREA_CONFIG | RFID_AREA_SECRET),	/* password */
 	WORDS(1, 2, RFID_AREA_CONFIG),				/* protection, control */
-	WORDS(3, 31, RFID_AREA_DATA),
-	WORDS(32, 33, RFID_AREA_READ),				/* serial number, device ID */
+	WORDS(3, 29, RFID_AREA_DATA),
+	WORDS(32, 2, RFID_AREA_READ),				/* serial number, device ID */
 };
 
 /* Words 2 to 15 must never be addressed. */
 static const struct rfid_area hitag1_map[] = {
-	WORDS(0, 0, RFID_AREA_READ),
+	WORDS(0, 1, RFID_AREA_READ),
 	WORDS(1, 1, RFID_AREA_CONFIG),
-	WORDS(16, 63, RFID_AREA_DATA),
+	WORDS(16, 48, RFID_AREA_DATA),
 };
 
 /* A Hitag 2 has the first eight words of this. A Hitag S tells how many it has. */
 static const struct rfid_area hitag_map[] = {
-	WORDS(0, 0, RFID_AREA_READ),
+	WORDS(0, 1, RFID_AREA_READ),
 	WORDS(1, 3, RFID_AREA_CONFIG),
-	WORDS(4, 63, RFID_AREA_DATA),
+	WORDS(4, 60, RFID_AREA_DATA),
 };
 
 static unsigned int settle_size(struct rfid_tag *tag)

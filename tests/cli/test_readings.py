@@ -149,6 +149,14 @@ class Rf300(Readings):
         self.fails("ENOMEDIUM", "raw 0601000000015A")
         self.assertEqual((self.count("RESET"), self.figure("pending")), (1, 0))
 
+    def test_latency_is_added_to_the_link_timers(self):
+        self.start(char_timeout=2000)
+        self.reader.ctl("set link-ack-timeout=50 link-char-timeout=50 line-latency=1000")
+        retries = self.control("line-retries")
+        self.line.ctl("set latency=100")
+        self.assertEqual(self.reader.json("raw 02FF00")["data"], "02FF05")
+        self.assertEqual(self.control("line-retries"), retries)
+
     def test_second_generation(self):
         self.start(hardware="D")
         self.assertIn("RF380R", self.reader.json("info")["model"])

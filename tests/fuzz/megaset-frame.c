@@ -39,7 +39,8 @@ static void decode(const u8 *frame, size_t len)
 	}
 }
 
-static void on_received(struct megaset_link *link, enum rfid_frame_kind unit, const u8 *buf, size_t len)
+static void on_received(struct megaset_link *link, enum rfid_frame_kind unit, const u8 *buf,
+			size_t len)
 {
 	u8 *frame;
 

@@ -24,7 +24,8 @@ static struct unit_log units;
 static u8 request[MEGASET_MAX_REQUEST];
 static size_t request_len;
 
-static void on_received(struct megaset_link *link, enum rfid_frame_kind unit, const u8 *buf, size_t len)
+static void on_received(struct megaset_link *link, enum rfid_frame_kind unit, const u8 *buf,
+			size_t len)
 {
 	assert(link->received == on_received);
 	log_unit(&units, unit, buf, len);

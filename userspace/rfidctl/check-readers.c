@@ -77,7 +77,6 @@ static int ask_text(struct check *check, const char *command, char reply[RFID_MA
 {
 	char line[RFID_MAX_RAW_REPLY + 1], *last;
 	int ret = ask(check, command, strlen(command), line);
-	size_t length;
 
 	*reply = '\0';
 	if (ret < 0)
@@ -87,10 +86,9 @@ static int ask_text(struct check *check, const char *command, char reply[RFID_MA
 	if (strncmp(last, "ack,", 4) && strncmp(last, "nak,", 4))
 		return -ETIMEDOUT;
 
-	sscanf(last, "%*3c,%*u,%99[ -\"$-~]", reply);
-	length = strlen(reply);
-	if (length && reply[length - 1] == ',')
-		reply[length - 1] = '\0';
+	/* Printable characters, up to the '#' of the sum; there may be none. */
+	if (sscanf(last, "%*3c,%*u,%99[ -\"$-~]", reply) == 1 && reply[strlen(reply) - 1] == ',')
+		reply[strlen(reply) - 1] = '\0';
 	return *last == 'n';
 }
 
