@@ -10,6 +10,22 @@
 
 static size_t unclaimed;
 
+/* A type's name may have hyphens and "EM" in front, and the EM4150 has two siblings. */
+static bool spells(struct easyident_text field, enum rfid_tag_type type)
+{
+	char plain[EASYIDENT_MAX_LINE];
+	struct easyident_text name = { plain, 0 };
+
+	for (size_t i = 0; i < field.len; i++)
+		if (field.p[i] != '-')
+			plain[name.len++] = field.p[i];
+	if (easyident_starts(name, "em"))
+		name = (struct easyident_text){ plain + 2, name.len - 2 };
+	if (easyident_is(name, "4050") || easyident_is(name, "4450"))
+		return type == RFID_TAG_EM4150;
+	return easyident_is(name, easyident_type_name(type));
+}
+
 static void decode(const void *buf, size_t len)
 {
 	/* A copy of the exact size shows a decoder that reads too far. */
@@ -28,7 +44,7 @@ static void decode(const void *buf, size_t len)
 	for (; easyident_next_field(&text, &field); fields--) {
 		enum rfid_tag_type type = easyident_decode_type(field);
 
-		assert(!type || easyident_is(field, easyident_type_name(type)));
+		assert(!type || spells(field, type));
 		if (!easyident_decode_bytes(field, word, sizeof(word)))
 			assert(!easyident_decode_number(field, 16, &number) &&
 			       number >> 24 == word[0]);
