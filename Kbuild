@@ -38,7 +38,8 @@ readers-$(CONFIG_RFID_RF300) += $(addprefix rf300/, rf300.o tag.o map.o state.o 
 		telegram.o r3964.o)
 
 families-$(CONFIG_RFID_MEGASET) += megaset
-readers-$(CONFIG_RFID_MEGASET) += $(addprefix megaset/, megaset.o tag.o eeprom.o link.o frame.o)
+readers-$(CONFIG_RFID_MEGASET) += $(addprefix megaset/, megaset.o tag.o air.o eeprom.o link.o \
+		frame.o)
 
 families-$(CONFIG_RFID_EASYIDENT_LF) += easyident_lf
 readers-$(CONFIG_RFID_EASYIDENT_LF) += $(addprefix easyident/, lf.o lf_tag.o easyident.o line.o)

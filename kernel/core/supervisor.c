@@ -14,6 +14,13 @@
 /* On a bus each attempt takes time from the others. */
 #define RFID_DOUBLINGS_BUS	5U
 
+/* While a tag is awaited. Nearly every poll takes longer, and so they follow without a pause. */
+#define RFID_EAGER_POLL_MS	10U
+
+/* A poll leaves a caller this long to make its next call, but not for ever. */
+#define RFID_CALL_GAP_NS	(5 * NSEC_PER_MSEC)
+#define RFID_MAX_DEFERRAL_NS	(500 * NSEC_PER_MSEC)
+
 enum rfid_step { STEP_NONE, STEP_RECOVER, STEP_CONFIGURED, STEP_SETUP, STEP_POLL };
 
 static unsigned int configure_timeout = 10;
@@ -56,6 +63,32 @@ void rfid_get_info(struct rfid_device *rd, struct rfid_info *info)
 	mutex_unlock(&rd->supervisor.lock);
 }
 
+/* Has the user set this control since the last call? For one whose set() needs no reader. */
+bool rfid_control_take_change(struct rfid_reader *reader, u32 id)
+{
+	return __test_and_clear_bit(id, to_rfid_device(reader)->controls.set_by_user);
+}
+EXPORT_SYMBOL_GPL(rfid_control_take_change);
+
+static u64 next_regular_poll(struct rfid_device *rd)
+{
+	const struct rfid_supervisor *sv = &rd->supervisor;
+	const u32 *values = rd->reader.values;
+	u32 interval_ms = values[RFID_CTRL_POLL_INTERVAL];
+	u64 due;
+
+	/* An interval that the user has chosen stands. */
+	if ((sv->waiters || values[RFID_CTRL_AUTO_READ_LENGTH]) &&
+	    !test_bit(RFID_CTRL_POLL_INTERVAL, rd->controls.set_by_user))
+		interval_ms = RFID_EAGER_POLL_MS;
+	due = sv->last_poll + (u64)interval_ms * NSEC_PER_MSEC;
+
+	/* A call tells nothing about the inputs, and gives no "seen". */
+	if (values[RFID_CTRL_WATCH_INPUTS] || values[RFID_CTRL_CONTINUOUS])
+		return due;
+	return max(due, min(sv->call_expected, sv->last_poll + RFID_MAX_DEFERRAL_NS));
+}
+
 static u64 next_poll(struct rfid_device *rd)
 {
 	const struct rfid_supervisor *sv = &rd->supervisor;
@@ -66,7 +99,7 @@ static u64 next_poll(struct rfid_device *rd)
 		return 0;
 	if ((!READ_ONCE(reader->pushes) && reader->values[RFID_CTRL_RF]) ||
 	    reader->values[RFID_CTRL_WATCH_INPUTS])
-		return sv->last_poll + (u64)reader->values[RFID_CTRL_POLL_INTERVAL] * NSEC_PER_MSEC;
+		return next_regular_poll(rd);
 
 	/* Tags are reported unasked, so a poll serves only to notice what has gone. */
 	due = max(rfid_field_deadline(&rd->field), sv->last_poll + RFID_MISS_NS);
@@ -137,6 +170,22 @@ void rfid_schedule_poll(struct rfid_reader *reader)
 	unlock_and_schedule(rd);
 }
 EXPORT_SYMBOL_GPL(rfid_schedule_poll);
+
+/* A caller begins, with 1, or ends, with -1, its wait for a tag. */
+void rfid_count_waiter(struct rfid_device *rd, int change)
+{
+	mutex_lock(&rd->supervisor.lock);
+	rd->supervisor.waiters += change;
+	unlock_and_schedule(rd);
+}
+
+/* A call is likely to come now, and goes before the next poll. With op_lock. */
+void rfid_expect_call(struct rfid_device *rd)
+{
+	mutex_lock(&rd->supervisor.lock);
+	rd->supervisor.call_expected = ktime_get_ns() + RFID_CALL_GAP_NS;
+	mutex_unlock(&rd->supervisor.lock);
+}
 
 void rfid_schedule_setup_in(struct rfid_device *rd, unsigned int ms)
 {
@@ -419,6 +468,7 @@ static bool may_run(struct rfid_device *rd)
 static void supervisor_work(struct work_struct *work)
 {
 	struct rfid_device *rd = container_of(work, struct rfid_device, supervisor.work);
+	u64 sightings = rfid_field_sightings(&rd->field);
 	struct rfid_supervisor *sv = &rd->supervisor;
 
 	if (!may_run(rd))
@@ -433,6 +483,9 @@ static void supervisor_work(struct work_struct *work)
 	run_step(rd);
 	rd->transport->pass_turn(&rd->reader);
 	sv->ops->auto_read(rd);
+	/* The sighting has woken them, but they may not have had the CPU yet. */
+	if (READ_ONCE(sv->waiters) && rfid_field_seen_since(&rd->field, NULL, sightings))
+		rfid_expect_call(rd);
 	rfid_op_end(rd);
 }
 

@@ -36,6 +36,8 @@ struct rfid_supervisor_ops {
  * @started: rfid_reader_start() has run
  * @poll_wanted: the next poll is due at once
  * @last_poll: when the latest one started
+ * @waiters: callers that wait for a tag
+ * @call_expected: until when a regular poll gives way to a call that has not come yet
  * @last_answer: when the reader last answered a request
  * @setup_due: when the reader is to be set up again; 0 for never
  * @configure_due: when to stop waiting for its settings; 0 if it does not
@@ -52,6 +54,8 @@ struct rfid_supervisor {
 	bool started;
 	bool poll_wanted;
 	u64 last_poll;
+	unsigned int waiters;
+	u64 call_expected;
 	u64 last_answer;
 	u64 setup_due;
 	u64 configure_due;
@@ -76,6 +80,7 @@ void rfid_set_suspending(bool suspending);
 bool rfid_is_suspending(void);
 void rfid_queue_work(struct work_struct *work);
 void rfid_reschedule(struct rfid_device *rd);
+void rfid_count_waiter(struct rfid_device *rd, int change);
 void rfid_schedule_setup_in(struct rfid_device *rd, unsigned int ms);
 void rfid_get_info(struct rfid_device *rd, struct rfid_info *info);
 
@@ -85,6 +90,7 @@ void rfid_op_end(struct rfid_device *rd);
 /* Within an operation */
 int rfid_setup(struct rfid_device *rd);
 int rfid_poll_once(struct rfid_device *rd);
+void rfid_expect_call(struct rfid_device *rd);
 void rfid_configured(struct rfid_device *rd);
 
 #endif

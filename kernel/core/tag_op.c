@@ -78,7 +78,7 @@ static int open_tag(struct rfid_tag_op *op, bool expected)
 		if (err)
 			return err;
 	}
-	return rfid_tag_get_geometry(op);
+	return op->automatic ? 0 : rfid_tag_get_geometry(op);
 }
 
 static void close_tag(struct rfid_tag_op *op)
@@ -87,6 +87,42 @@ static void close_tag(struct rfid_tag_op *op)
 		tag_ops(op)->close(op->reader, op);
 	op->opened = false;
 	op->unaddressed = false;
+}
+
+/* Takes the tag for the chip that its UID names, which costs no exchange. */
+static bool assume_geometry(struct rfid_tag_op *op)
+{
+	const struct rfid_driver *driver = op->reader->driver;
+	struct rfid_tag *tag = &op->tag;
+	unsigned int most_blocks;
+
+	if (!(driver->flags & RFID_DRIVER_READ_FIRST))
+		return false;
+	most_blocks = op->kind->settle_size(tag);
+	if (most_blocks)
+		tag->size = most_blocks * tag->block_size;
+	if (!tag->size || (driver->block_size && driver->block_size != tag->block_size))
+		return false;
+	op->kind->lay_out(tag);
+	return true;
+}
+
+/* The tag may be moving, so it is asked about itself only to explain a failure. */
+static int read_first(struct rfid_tag_op *op)
+{
+	int err;
+
+	if (assume_geometry(op)) {
+		err = rfid_transfer(op, NULL);
+		if (err != -ERANGE && err != -EIO && err != -EOPNOTSUPP)
+			return err;
+		op->spans->done = 0;
+		op->retries = 0;
+	}
+	err = rfid_tag_get_geometry(op);
+	if (err)
+		return err;
+	return rfid_transfer(op, NULL);
 }
 
 static int read_arrival(struct rfid_device *rd, const struct rfid_visit *visit)
@@ -111,7 +147,7 @@ static int read_arrival(struct rfid_device *rd, const struct rfid_visit *visit)
 		rfid_tag_select(&op, visit->id.type, visit->id.uid);
 		err = open_tag(&op, false);
 		if (!err)
-			err = rfid_transfer(&op, NULL);
+			err = read_first(&op);
 	}
 
 	/* If this runs in a caller that got a signal, the supervisor does it again. */
@@ -244,6 +280,7 @@ static int open_after_poll(struct rfid_tag_op *op)
 			if (found)
 				return found;
 			rfid_auto_read(to_rfid_device(op->reader));
+			op->just_seen = true;
 			return open_tag(op, false);
 		}
 		if (!rfid_field_has_candidate(field, since) && (passive || polls >= RFID_TRIES))
@@ -270,8 +307,9 @@ static int find_tag(struct rfid_tag_op *op)
 	if (!rfid_tag_absent(err) && !rfid_is_transient(err))
 		return err;
 
+	if (op->opened)
+		op->failures++;
 	close_tag(op);
-	op->failures++;
 	return open_after_poll(op);
 }
 
@@ -297,6 +335,8 @@ static int attempt(struct rfid_tag_op *op, const struct rfid_action *action, voi
 	/* A tag that is quiet or filtered out has to leave, however often it is called. */
 	if (*started && !rfid_tag_absent(err) && !op->hidden)
 		rfid_field_proof(op_field(op), &op->tag.uid);
+	if (!err)
+		rfid_expect_call(to_rfid_device(reader));
 	return err;
 }
 
@@ -346,11 +386,14 @@ int rfid_tag_op_run(struct rfid_tag_op *op, const struct rfid_action *action, vo
 		/* Sightings that have not helped this attempt would not help the next either. */
 		if (err == -ENOTUNIQ)
 			since = rfid_field_sightings(&rd->field);
+		rfid_count_waiter(rd, 1);
 		ret = wait_for_tag(op, &op->named, since, deadline);
+		rfid_count_waiter(rd, -1);
 		if (ret == -ETIME)
 			return err;
 		if (ret)
 			return ret == -EINTR ? -ERESTARTNOHAND : ret;
 		op->start = since;
+		op->failures = 0;
 	}
 }

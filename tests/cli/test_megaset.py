@@ -153,6 +153,7 @@ class Radio(Megaset):
 
     def test_options(self):
         self.start()
+        self.reader.ctl("set air-mode=fixed")
         self.assertEqual(self.inventory(), b"\xe0\0\0")
         for setting, config in (("subcarriers=2", 0xe1), ("data-rate=high", 0xe3),
                                 ("slots=16", 0xc3), ("coding=1-of-4", 0x83),
@@ -169,7 +170,7 @@ class Radio(Megaset):
         self.start()
         self.place("slix afi=41")
         # Calls then follow each other well within the hold-off, and must not renew it.
-        self.reader.ctl("set hold-off=1500 afi-filter=0x30")
+        self.reader.ctl("set air-mode=fixed hold-off=1500 afi-filter=0x30")
         self.assertEqual(self.inventory(), bytes([0xe0 | CFG_AFI, 0x30, 0]))
         self.reader.wait_tag(None)
         self.place("slix afi=35")

@@ -6,6 +6,9 @@
  *   call UID|- FLAGS WAIT_MS [read OFFSET LENGTH | write OFFSET HEX |
  *                             fill OFFSET LENGTH BYTE]...
  *   await EVENT        blocks until that event is read
+ *   repeat COUNT OFFSET LENGTH     so many reads, with nothing between them
+ *   catch              from now on, a line for each "arrived"
+ *   catch OFFSET HEX   from now on, writes to each tag that comes; a line for each success
  *
  * A call without steps asks for the tag, and one with several is a batch. Each
  * answer also lists the events since the one before.
@@ -24,6 +27,8 @@
 
 /* One more than the driver takes, so that its refusal can be seen. */
 #define MAX_STEPS	(RFID_MAX_BATCH + 1)
+
+#define CATCH_WAIT_MS	3600000
 
 static struct rfid_reader *reader;
 
@@ -125,6 +130,14 @@ static void print_events(void)
 	printf("]");
 }
 
+static void print_hex(const uint8_t *data, size_t len)
+{
+	for (size_t i = 0; i < len; i++) {
+		putchar_unlocked("0123456789abcdef"[data[i] >> 4]);
+		putchar_unlocked("0123456789abcdef"[data[i] & 15]);
+	}
+}
+
 static void do_call(void)
 {
 	struct rfid_segment steps[MAX_STEPS] = {};
@@ -150,10 +163,8 @@ static void do_call(void)
 	printf("\"done\": %u, \"uid\": \"%s\", ", call.done, rfid_uid_text(&call.tag.uid, text));
 	printf("\"user\": [%u, %u], \"data\": \"", call.tag.user_offset, call.tag.user_size);
 	for (const struct rfid_segment *step = steps; step < steps + count; step++) {
-		for (size_t i = 0; step->op == RFID_SEGMENT_READ && i < step->range.length; i++) {
-			putchar_unlocked("0123456789abcdef"[data_of(step)[i] >> 4]);
-			putchar_unlocked("0123456789abcdef"[data_of(step)[i] & 15]);
-		}
+		if (step->op == RFID_SEGMENT_READ)
+			print_hex(data_of(step), step->range.length);
 		free(data_of(step));
 	}
 	printf("\", ");
@@ -161,16 +172,78 @@ static void do_call(void)
 	printf("}\n");
 }
 
+static void await(const char *name, struct rfid_event *event)
+{
+	do {
+		if (!next_event(event, -1))
+			err(1, "read");
+	} while (strcmp(rfid_event_name(event->type), name));
+}
+
 static void do_await(void)
 {
-	const char *name = word();
 	struct rfid_event event;
 
-	do {
-		if (!next_event(&event, -1))
-			err(1, "read");
-	} while (strcmp(rfid_event_name(event.type), name));
+	await(word(), &event);
 	printf("{\"at\": %llu}\n", now());
+}
+
+static void do_repeat(void)
+{
+	uint32_t count = number();
+	struct rfid_segment step = parse_step("read");
+	unsigned long long at = now();
+	int ret = 0;
+
+	while (!ret && count--)
+		ret = perform(&(struct rfid_call){}, &step, 1);
+	printf("{\"errno\": %d, \"ns\": %llu, \"data\": \"", -ret, now() - at);
+	print_hex(data_of(&step), step.range.length);
+	printf("\"}\n");
+	free(data_of(&step));
+}
+
+static void print_catch(const struct rfid_uid *uid, const uint8_t *data, size_t len)
+{
+	char text[RFID_UID_TEXT_SIZE];
+
+	printf("{\"uid\": \"%s\", \"data\": \"", rfid_uid_text(uid, text));
+	print_hex(data, len);
+	printf("\"}\n");
+	fflush(stdout);
+}
+
+static void catch_writing(uint32_t offset, const char *hex)
+{
+	uint8_t *data = room(strlen(hex) / 2);
+	size_t len = unhex(hex, data);
+	struct rfid_event event;
+
+	for (;;) {
+		struct rfid_call call = { .wait_ms = CATCH_WAIT_MS };
+
+		if (rfid_write(reader, &call, offset, data, len))
+			continue;
+		print_catch(&call.tag.uid, data, len);
+		do
+			await("left", &event);
+		while (memcmp(&event.uid, &call.tag.uid, sizeof(event.uid)));
+	}
+}
+
+static void do_catch(void)
+{
+	const char *offset = strtok(NULL, "\n ");
+	struct rfid_event event;
+
+	printf("{}\n");
+	fflush(stdout);
+	if (offset)
+		catch_writing(strtoul(offset, NULL, 0), word());
+	for (;;) {
+		await("arrived", &event);
+		print_catch(&event.uid, event.data, event.data_len);
+	}
 }
 
 int main(int argc, char **argv)
@@ -191,6 +264,10 @@ int main(int argc, char **argv)
 			do_call();
 		else if (!strcmp(command, "await"))
 			do_await();
+		else if (!strcmp(command, "repeat"))
+			do_repeat();
+		else if (!strcmp(command, "catch"))
+			do_catch();
 		else
 			errx(2, "no command '%s'", command);
 		fflush(stdout);

@@ -65,6 +65,7 @@ static const char *const pinned[] = {
 	[53] = "sightings int 1..2",
 	[54] = "line-latency int ms 0..2000",
 	[55] = "watch-inputs bool 0..1",
+	[56] = "air-mode menu auto=0 fixed=1",
 };
 
 #define ID(n)			(1ULL << (n))
@@ -77,7 +78,7 @@ static const struct family {
 	uint64_t controls;
 } families[] = {
 	{ "megaset", " 9600 19200",
-	  COMMON | IDS(8, 9) | ID(12) | IDS(14, 24) | IDS(27, 29) | IDS(31, 32) | ID(55) },
+	  COMMON | IDS(8, 9) | ID(12) | IDS(14, 24) | IDS(27, 29) | IDS(31, 32) | IDS(55, 56) },
 	{ "rf300", " 19200 57600 115200",
 	  COMMON | IDS(9, 10) | ID(13) | ID(26) | IDS(33, 38) | IDS(43, 52) },
 	/* With the manual's firmware, which cannot beep yet. */

@@ -114,6 +114,8 @@ static inline bool rfid_has_control(const struct rfid_reader *reader,
 	return READ_ONCE(reader->version) >= control->since;
 }
 
+bool rfid_control_take_change(struct rfid_reader *reader, u32 id);
+
 /* Each begins the initialiser of a &struct rfid_control. */
 #define RFID_CONTROL(_id, _name, _type) \
 	.id = RFID_CTRL_##_id, .name = _name, .type = RFID_CTRL_TYPE_##_type
@@ -204,9 +206,10 @@ static inline void rfid_span_copy(const struct rfid_span *span, u32 at, u8 *to, 
  * @flags: &enum rfid_call_flag
  * @automatic: this is auto-read
  * @just_seen: the tag has been seen since the call began
- * @hidden: set by confirm() if the tag answers to its UID, but no poll shows it
+ * @hidden: set by open() or confirm() if the tag answers to its UID, but no poll shows it
  * @unaddressed: set by open() if a command would reach whichever tag is there
  * @failures: attempts that have failed so far
+ * @retries: how many of them since the last progress
  * @refusal: the error if the tag keeps refusing a write; write() may change it
  */
 struct rfid_tag_op {
@@ -219,6 +222,7 @@ struct rfid_tag_op {
 	bool hidden;
 	bool unaddressed;
 	unsigned int failures;
+	unsigned int retries;
 	int refusal;
 
 	/* private: the core's */
@@ -228,7 +232,6 @@ struct rfid_tag_op {
 	struct rfid_span *spans;
 	unsigned int num_spans;
 	u64 start;			/* the count of sightings when the call began */
-	unsigned int retries;		/* since the last progress */
 	bool opened;			/* close() is due */
 };
 
@@ -289,6 +292,8 @@ enum rfid_driver_flag {
 	RFID_DRIVER_ADDRESSED		= BIT(2),	/* open() can find a tag by its UID */
 	RFID_DRIVER_PASSIVE		= BIT(3),	/* poll() cannot make it look for tags */
 	RFID_DRIVER_ANTICOLLISION	= BIT(4),	/* poll() shows all tags in the field */
+	/* Auto-read can do without describe(). All kinds have settle_size() and lay_out(). */
+	RFID_DRIVER_READ_FIRST		= BIT(5),
 };
 
 /**

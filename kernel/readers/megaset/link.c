@@ -22,19 +22,27 @@ struct megaset_request {
 	bool raw;
 };
 
-/* Passes on the tag of an inventory, if it shows one. With the line's lock. */
-void megaset_sight(struct rfid_reader *reader, const u8 *frame)
+/* Passes on a tag, unless @uid is NULL. With the line's lock. */
+static void sight(struct rfid_reader *reader, const u8 *uid)
 {
 	struct rfid_sighting sighting = {
 		.type = RFID_TAG_ISO15693,
-		.uid = megaset_decode_inventory(frame),
+		.uid = uid,
 		.uid_len = ISO15693_UID_LEN,
 		.time = rfid_serial_rx_time(reader),
 		.weak = true,
 	};
 
-	if (sighting.uid)
+	if (uid)
 		rfid_report_tag(reader, &sighting);
+}
+
+/* The latest reply has come from this tag. */
+void megaset_sight(struct rfid_reader *reader, const u8 *uid)
+{
+	rfid_serial_lock(reader);
+	sight(reader, uid);
+	rfid_serial_unlock(reader);
 }
 
 static void megaset_received(struct megaset_link *link, enum rfid_frame_kind kind, const u8 *buf,
@@ -49,7 +57,7 @@ static void megaset_received(struct megaset_link *link, enum rfid_frame_kind kin
 		ms->incoming_len = len;
 		rfid_serial_wake(reader);
 	} else if (kind == RFID_FRAME_REPORT && ms->continuous) {
-		megaset_sight(reader, buf);
+		sight(reader, megaset_decode_inventory(buf));
 	}
 }
 

@@ -162,6 +162,21 @@ static int set_continuous(struct rfid_reader *reader, const struct rfid_control 
 	return 0;
 }
 
+static int get_air_mode(struct rfid_reader *reader, const struct rfid_control *control)
+{
+	megaset_mode_is_fixed(reader);
+	return 0;
+}
+
+/* This overrules what an earlier change of the coding or the rate has implied. */
+static int set_air_mode(struct rfid_reader *reader, const struct rfid_control *control)
+{
+	rfid_control_take_change(reader, RFID_CTRL_CODING);
+	rfid_control_take_change(reader, RFID_CTRL_DATA_RATE);
+	megaset_reset_modes(reader);
+	return 0;
+}
+
 static int get_address(struct rfid_reader *reader, const struct rfid_control *control)
 {
 	reader->values[RFID_CTRL_ADDRESS] = rfid_serial(reader)->address;
@@ -300,6 +315,12 @@ static int megaset_setup(struct rfid_reader *reader)
 	info->capabilities = RFID_CAP_SAVE | RFID_CAP_BEEP | RFID_CAP_EEPROM | RFID_CAP_LOCK |
 			     RFID_CAP_LOCK_STATUS | RFID_CAP_FIELDS | RFID_CAP_TAG_STATE;
 
+	/* It may have been exchanged for another meanwhile. */
+	if (!rfid_reader_is_online(reader)) {
+		ms->air.addressing = MEGASET_UNTESTED;
+		megaset_reset_modes(reader);
+	}
+
 	status = read_status(reader);
 	if (status < 0)
 		return status;
@@ -349,7 +370,7 @@ static int megaset_poll(struct rfid_reader *reader)
 		return err;
 	if (!reader->values[RFID_CTRL_RF])
 		return check_status(reader);
-	err = megaset_inventory(reader);
+	err = megaset_poll_tags(reader);
 	if (!err && ktime_get_ns() >= ms->status_due)
 		err = check_status(reader);
 	return err;
@@ -381,6 +402,10 @@ static const struct rfid_menu_item codings[] = {
 	{ RFID_CODING_1_OF_4, "1-of-4" }, { RFID_CODING_1_OF_256, "1-of-256" }, { }
 };
 
+static const struct rfid_menu_item air_modes[] = {
+	{ RFID_AIR_MODE_AUTO, "auto" }, { RFID_AIR_MODE_FIXED, "fixed" }, { }
+};
+
 static const struct rfid_menu_item modulations[] = {
 	RFID_MENU_NUMBER(10), RFID_MENU_NUMBER(100), { }
 };
@@ -401,6 +426,8 @@ static const struct rfid_control megaset_controls[] = {
 	  .get = get_address, .set = set_address },
 	{ RFID_CONTROL_STATUS, .get = get_output },
 	{ RFID_CONTROL_REVERSE_BLOCKS },
+	{ RFID_MENU(AIR_MODE, "air-mode", air_modes), .flags = RFID_CTRL_LOCAL,
+	  .get = get_air_mode, .set = set_air_mode },
 	{ RFID_INT(SUBCARRIERS, "subcarriers", 1, 2), .initial = 1 },
 	{ RFID_MENU(DATA_RATE, "data-rate", rfid_levels), .initial = RFID_LEVEL_LOW },
 	{ RFID_MENU(CODING, "coding", codings), .initial = RFID_CODING_1_OF_256 },
@@ -425,7 +452,8 @@ static const u32 megaset_speeds[] = { 9600, 19200, 0 };
 static const struct rfid_serial_driver megaset_driver = {
 	.core = {
 		.name		= "megaset",
-		.flags		= RFID_DRIVER_UNCHECKED_LINE | RFID_DRIVER_ADDRESSED,
+		.flags		= RFID_DRIVER_UNCHECKED_LINE | RFID_DRIVER_ADDRESSED |
+				  RFID_DRIVER_READ_FIRST,
 		.block_size	= MEGASET_BLOCK,
 		.priv_size	= sizeof(struct megaset),
 		.controls	= megaset_controls,

@@ -8,6 +8,38 @@
 
 #include "frame.h"
 
+/* What the reader makes of a request with the address flag. */
+enum megaset_addressing {
+	MEGASET_UNTESTED,
+	MEGASET_HONOURED,
+	MEGASET_IGNORED,	/* any tag answers */
+	MEGASET_FAILS,		/* none does */
+};
+
+/**
+ * struct megaset_air - what has been found to work on the air; a lower mode is faster
+ * @addressing: &enum megaset_addressing
+ * @mode: of all commands but the inventory
+ * @tuned: the tag for which @mode has been sought
+ * @fastest: the best mode in which any tag has answered
+ * @preferred: what a new tag is tried in: @fastest, once a faster one has had its chance
+ * @seen: the tag of the latest inventory that has shown one
+ * @hit_mode: the mode of that inventory
+ * @hits: how many have shown that tag, as far as it matters
+ * @misses: how many have shown none since; it goes round in an empty field
+ */
+struct megaset_air {
+	u8 addressing;
+	u8 mode;
+	struct rfid_uid tuned;
+	u8 fastest;
+	u8 preferred;
+	u8 seen[ISO15693_UID_LEN];
+	u8 hit_mode;
+	u8 hits;
+	u8 misses;
+};
+
 /**
  * struct megaset - the state of a reader
  * @reader: the core's side
@@ -26,6 +58,11 @@
  * @inputs: their levels, as last seen
  * @status_due: when to see next whether it has restarted
  * @old_address: what it had before the last change, and may fall back to
+ * @air: how tags are reached
+ * @identified: the latest ISO command was an inventory that has shown the tag of the call
+ * @has_block: it was a read of @block, which the core is about to ask for
+ * @block: its number
+ * @block_data: its bytes
  */
 struct megaset {
 	struct rfid_reader *reader;
@@ -44,6 +81,11 @@ struct megaset {
 	u8 inputs;
 	u64 status_due;
 	u32 old_address;
+	struct megaset_air air;
+	bool identified;
+	bool has_block;
+	u8 block;
+	u8 block_data[MEGASET_BLOCK];
 };
 
 static inline const u8 *megaset_payload(const struct megaset *ms)
@@ -51,12 +93,24 @@ static inline const u8 *megaset_payload(const struct megaset *ms)
 	return ms->reply + MEGASET_HEAD;
 }
 
+/* Has the latest inventory shown the tag of @op? */
+static inline bool megaset_shows(const struct megaset_air *air, const struct rfid_tag_op *op)
+{
+	return !air->misses && rfid_uid_is(&op->tag.uid, air->seen, sizeof(air->seen));
+}
+
+/* For megaset_iso(). */
+static inline const u8 *megaset_address(const struct megaset_air *air, const struct rfid_tag_op *op)
+{
+	return air->addressing == MEGASET_FAILS ? NULL : op->tag.uid.bytes;
+}
+
 /* link.c */
 void megaset_init(struct rfid_reader *reader);
 void megaset_receive(struct rfid_reader *reader, const u8 *buf, size_t len,
 		     enum rfid_rx_flag flag);
 void megaset_expire(struct rfid_reader *reader);
-void megaset_sight(struct rfid_reader *reader, const u8 *frame);
+void megaset_sight(struct rfid_reader *reader, const u8 *uid);
 int megaset_identify(struct rfid_reader *reader, struct megaset_identity *id);
 int megaset_exchange(struct rfid_reader *reader, const void *command, size_t len,
 		     unsigned int flags);
@@ -68,9 +122,18 @@ int megaset_run_continuous(struct rfid_reader *reader, bool on);
 int megaset_pause(struct rfid_reader *reader);
 void megaset_resume(struct rfid_reader *reader);
 
+/* air.c */
+void megaset_reset_modes(struct rfid_reader *reader);
+bool megaset_mode_is_fixed(struct rfid_reader *reader);
+int megaset_iso(struct rfid_reader *reader, const u8 *uid, unsigned int quirks,
+		enum iso15693_command code, const u8 *args, size_t len);
+int megaset_look(struct rfid_reader *reader);
+int megaset_tune(struct rfid_reader *reader, struct rfid_tag_op *op);
+int megaset_check_uid(struct rfid_reader *reader, struct rfid_tag_op *op);
+
 /* tag.c */
 extern const struct rfid_tag_ops megaset_tag_ops;
-int megaset_inventory(struct rfid_reader *reader);
+int megaset_poll_tags(struct rfid_reader *reader);
 
 /* eeprom.c */
 #define MEGASET_EEPROM_SIZE	2048

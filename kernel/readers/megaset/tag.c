@@ -2,105 +2,94 @@
 /* ISO 15693 tags through a MEGASET ISO-Reader. */
 #include "megaset.h"
 
-/* The config byte. The select flag is never set: with both, any tag answers. */
-#define CFG_TWO_SUBCARRIERS	BIT(0)
-#define CFG_HIGH_RATE		BIT(1)
-#define CFG_ADDRESSED		BIT(3)
-#define CFG_AFI			BIT(4)
-#define CFG_ONE_SLOT		BIT(5)
-#define CFG_1_OF_256		BIT(6)
-#define CFG_FULL_MODULATION	BIT(7)
-
 /* In a reply, after the tag's flags and error code. */
 #define ISO_ANSWER		2
-
-static u8 *begin(struct rfid_reader *reader, u8 *command, enum iso15693_command code, u8 config)
-{
-	const u32 *values = reader->values;
-
-	config |= values[RFID_CTRL_SUBCARRIERS] == 2 ? CFG_TWO_SUBCARRIERS : 0;
-	config |= values[RFID_CTRL_DATA_RATE] == RFID_LEVEL_HIGH ? CFG_HIGH_RATE : 0;
-	config |= values[RFID_CTRL_SLOTS] == 1 ? CFG_ONE_SLOT : 0;
-	config |= values[RFID_CTRL_CODING] == RFID_CODING_1_OF_256 ? CFG_1_OF_256 : 0;
-	config |= values[RFID_CTRL_MODULATION] == 100 ? CFG_FULL_MODULATION : 0;
-
-	command += snprintf(command, MEGASET_MAX_COMMAND, "ISO%02X", code);
-	*command++ = config;
-	return command;
-}
-
-/* Sends a command, once, to the tag of @op alone. */
-static int iso_once(struct rfid_reader *reader, struct rfid_tag_op *op, enum iso15693_command code,
-		    const u8 *args, size_t len)
-{
-	struct megaset *ms = reader->priv;
-	u8 command[MEGASET_MAX_COMMAND];
-	u8 *p = begin(reader, command, code, CFG_ADDRESSED);
-	int err;
-
-	/*
-	 * One flipped bit turns a read into a lock. A read takes either option flag, so
-	 * it gets the one with which this chip refuses to lock.
-	 */
-	if (code == ISO15693_READ)
-		*p++ = op->quirks & ISO15693_OPTION_FLAG ? '0' : '1';
-	else if (code == ISO15693_WRITE || code == ISO15693_LOCK ||
-		 (code >= ISO15693_WRITE_AFI && code <= ISO15693_LOCK_DSFID))
-		*p++ = op->quirks & ISO15693_OPTION_FLAG ? '1' : '0';
-	memcpy(p, op->tag.uid.bytes, ISO15693_UID_LEN);
-	p += ISO15693_UID_LEN;
-	if (len)
-		memcpy(p, args, len);
-
-	err = megaset_exchange(reader, command, p + len - command, RFID_REQUEST_ONCE);
-	if (err)
-		return err;
-	if (code == ISO15693_QUIET)
-		return megaset_decode_status(ms->reply, ms->reply_len, &reader->error);
-	return megaset_decode_tag_status(ms->reply, ms->reply_len, &reader->error);
-}
+/* That of a read has the lock status first. */
+#define ISO_BLOCK		(ISO_ANSWER + 1)
 
 /* A refusal may be that of a request which the line has damaged, so it takes two. */
 static int iso(struct rfid_reader *reader, struct rfid_tag_op *op, enum iso15693_command code,
 	       const u8 *args, size_t len)
 {
-	int err = iso_once(reader, op, code, args, len);
+	struct megaset *ms = reader->priv;
+	const u8 *uid = megaset_address(&ms->air, op);
+	int err = megaset_iso(reader, uid, op->quirks, code, args, len);
 
 	if (err == -ERANGE || err == -EROFS || err == -EOPNOTSUPP)
-		err = iso_once(reader, op, code, args, len);
+		err = megaset_iso(reader, uid, op->quirks, code, args, len);
 	return err;
 }
 
-/* A write or a lock. Which option flag a tag wants is known for two makers only. */
-static int iso_change(struct rfid_reader *reader, struct rfid_tag_op *op, enum iso15693_command code,
-		      const u8 *args, size_t len)
+/* Where the address is honoured, each reply has been proof of its tag already. */
+static int megaset_confirm(struct rfid_reader *reader, struct rfid_tag_op *op)
 {
-	int err = iso(reader, op, code, args, len);
+	struct megaset *ms = reader->priv;
 
-	if (err != -EOPNOTSUPP || reader->error >> 8 != ISO15693_NO_OPTION)
-		return err;
-	op->quirks ^= ISO15693_OPTION_FLAG;
-	return iso(reader, op, code, args, len);
+	if (!op->unaddressed || ms->identified)
+		return 0;
+	return megaset_check_uid(reader, op);
 }
 
-/* Leaves the reply for megaset_decode_inventory(). */
-int megaset_inventory(struct rfid_reader *reader)
+/*
+ * A command that changes the tag, which has to be known right before. Which option flag
+ * it wants is known for two makers only.
+ */
+static int iso_change(struct rfid_reader *reader, struct rfid_tag_op *op,
+		      enum iso15693_command code, const u8 *args, size_t len)
 {
-	u8 afi = reader->values[RFID_CTRL_AFI_FILTER];
-	struct megaset *ms = reader->priv;
-	u8 command[MEGASET_MAX_COMMAND];
-	u8 *p = begin(reader, command, ISO15693_INVENTORY, afi ? CFG_AFI : 0);
-	int err;
+	int ret, err = megaset_confirm(reader, op);
 
-	*p++ = afi;
-	*p++ = 0;	/* no mask: the firmware has no anticollision */
-	err = megaset_exchange(reader, command, p - command, 0);
 	if (err)
 		return err;
+	err = iso(reader, op, code, args, len);
+	if (err == -EOPNOTSUPP && reader->error >> 8 == ISO15693_NO_OPTION) {
+		op->quirks ^= ISO15693_OPTION_FLAG;
+		err = megaset_confirm(reader, op);
+		if (!err)
+			err = iso(reader, op, code, args, len);
+	}
 
-	rfid_serial_lock(reader);
-	megaset_sight(reader, ms->reply);
-	rfid_serial_unlock(reader);
+	/* The core checks after it has read a write back, and a quiet tag cannot be checked. */
+	if (code == ISO15693_WRITE || code == ISO15693_QUIET || (err && err != -EROFS))
+		return err;
+	ret = megaset_confirm(reader, op);
+	return ret ? ret : err;
+}
+
+/* Is it known how to reach a tag that has not been tried yet? */
+static bool is_ready(const struct megaset_air *air)
+{
+	return air->addressing != MEGASET_UNTESTED && air->mode <= air->preferred;
+}
+
+/* Reads the block at @offset to see that the tag is there, and keeps it for megaset_read(). */
+static bool read_ahead(struct rfid_reader *reader, const struct rfid_uid *uid, u32 offset)
+{
+	struct megaset *ms = reader->priv;
+
+	if (ms->air.addressing != MEGASET_HONOURED || offset / MEGASET_BLOCK >= ISO15693_MAX_BLOCKS)
+		return false;
+	ms->block = offset / MEGASET_BLOCK;
+	ms->has_block = !megaset_iso(reader, uid->bytes, rfid_iso15693_quirks(uid), ISO15693_READ,
+				     &ms->block, 1);
+	memcpy(ms->block_data, megaset_payload(ms) + ISO_BLOCK, MEGASET_BLOCK);
+	return ms->has_block;
+}
+
+/* The first block of auto-read serves as the second sighting of a new tag. */
+int megaset_poll_tags(struct rfid_reader *reader)
+{
+	struct rfid_uid uid = { .len = ISO15693_UID_LEN };
+	struct megaset *ms = reader->priv;
+	int ret = megaset_look(reader);
+
+	if (ret <= 0)
+		return ret;
+	if (!reader->values[RFID_CTRL_AUTO_READ_LENGTH] || ms->continuous || !is_ready(&ms->air))
+		return 0;
+	memcpy(uid.bytes, ms->air.seen, ISO15693_UID_LEN);
+	if (read_ahead(reader, &uid, reader->values[RFID_CTRL_AUTO_READ_OFFSET]))
+		megaset_sight(reader, uid.bytes);
 	return 0;
 }
 
@@ -123,10 +112,17 @@ static int megaset_read(struct rfid_reader *reader, struct rfid_tag_op *op, u32 
 			u32 len)
 {
 	const u8 block = offset / MEGASET_BLOCK;
-	int err = iso(reader, op, ISO15693_READ, &block, 1);
+	struct megaset *ms = reader->priv;
+	int err;
 
+	if (ms->has_block && ms->block == block) {
+		ms->has_block = false;
+		memcpy(buf, ms->block_data, MEGASET_BLOCK);
+		return 0;
+	}
+	err = iso(reader, op, ISO15693_READ, &block, 1);
 	if (!err)
-		memcpy(buf, megaset_payload(reader->priv) + ISO_ANSWER + 1, MEGASET_BLOCK);
+		memcpy(buf, megaset_payload(ms) + ISO_BLOCK, MEGASET_BLOCK);
 	return err;
 }
 
@@ -139,34 +135,52 @@ static int megaset_write(struct rfid_reader *reader, struct rfid_tag_op *op, u32
 	return iso_change(reader, op, ISO15693_WRITE, args, sizeof(args));
 }
 
-static int megaset_confirm(struct rfid_reader *reader, struct rfid_tag_op *op)
+/* Shows that the tag is there without an inventory, if it can. */
+static bool open_quickly(struct rfid_reader *reader, struct rfid_tag_op *op)
 {
 	struct megaset *ms = reader->priv;
-	u8 block[MEGASET_BLOCK];
-	const u8 *uid;
-	int absent, err;
 
-	err = megaset_inventory(reader);
-	if (err)
-		return err;
-	uid = megaset_decode_inventory(ms->reply);
-	op->hidden = !uid || !rfid_uid_is(&op->tag.uid, uid, ISO15693_UID_LEN);
-	if (!op->hidden)
-		return 0;
-	absent = uid ? -ESTALE : -ENOMEDIUM;
-
-	/* A tag that is quiet, filtered out or not alone still answers to its UID. */
-	err = megaset_read(reader, op, 0, block, sizeof(block));
-	return err == -EIO || err == -EOPNOTSUPP || err == -ERANGE || err == -EROFS ? absent : err;
+	if (op->just_seen)
+		return true;
+	/* Not a write: after silence, nobody could tell whether the call has touched the tag. */
+	return op->num_spans && op->spans->op == RFID_SEGMENT_READ && megaset_shows(&ms->air, op) &&
+	       read_ahead(reader, &op->tag.uid, op->spans->offset);
 }
 
 static int megaset_open(struct rfid_reader *reader, struct rfid_tag_op *op)
 {
-	int err = megaset_pause(reader);
+	struct megaset *ms = reader->priv;
+	struct megaset_air *air = &ms->air;
+	bool tuned = rfid_uid_is(&air->tuned, op->tag.uid.bytes, ISO15693_UID_LEN);
+	bool ready = !op->failures && (tuned || is_ready(air));
+	int absent, ret = megaset_pause(reader);
 
-	/* Every command is addressed, so a poll that the call has waited for will do. */
-	if (err || (op->just_seen && !op->failures))
-		return err;
+	if (ret)
+		return ret;
+	ms->has_block &= op->automatic && megaset_shows(air, op);
+	ms->identified = false;
+	op->hidden = false;
+	op->unaddressed = air->addressing != MEGASET_HONOURED;
+	if (ready && open_quickly(reader, op))
+		return 0;
+
+	absent = megaset_check_uid(reader, op);
+	if (absent && absent != -ENOMEDIUM && absent != -ESTALE)
+		return absent;
+	/* One failure is put down to chance. At the second in a row, the mode is in doubt. */
+	if (!absent && (ready || (tuned && op->retries != 1)))
+		return 0;
+
+	/* A tag that is quiet, filtered out or not alone still answers to its UID. */
+	op->hidden = absent;
+	if (absent && air->addressing > MEGASET_HONOURED)
+		return absent;
+	ret = megaset_tune(reader, op);
+	if (ret < 0)
+		return ret;
+	op->unaddressed = air->addressing != MEGASET_HONOURED;
+	if (absent)
+		return ret && !op->unaddressed ? 0 : absent;
 	return megaset_confirm(reader, op);
 }
 
@@ -249,10 +263,14 @@ static int megaset_set_state(struct rfid_reader *reader, struct rfid_tag_op *op,
 		[RFID_TAG_STATE_SELECTED]	= ISO15693_SELECT,
 		[RFID_TAG_STATE_QUIET]		= ISO15693_QUIET,
 	};
+	struct megaset *ms = reader->priv;
 
 	if (state == RFID_TAG_STATE_SELECTED && (op->quirks & ISO15693_NO_SELECT))
 		return -EOPNOTSUPP;
-	return iso(reader, op, commands[state], NULL, 0);
+	/* ISO 15693 has these two commands with an address only. */
+	if (state != RFID_TAG_STATE_READY && ms->air.addressing == MEGASET_FAILS)
+		return -EOPNOTSUPP;
+	return iso_change(reader, op, commands[state], NULL, 0);
 }
 
 const struct rfid_tag_ops megaset_tag_ops = {
