@@ -166,6 +166,12 @@ static int inventory(struct rfid_reader *reader, bool explore)
 	return 0;
 }
 
+/* Between two fast polls of an empty field, or with a tag that has arrived already. */
+bool megaset_can_spare_time(const struct megaset_air *air)
+{
+	return air->misses ? air->misses % POLL_CYCLE == 1 : air->hits > HITS_TO_ARRIVE;
+}
+
 /* Polls, and returns 1 if that has shown a tag in a field that was empty. */
 int megaset_look(struct rfid_reader *reader)
 {

@@ -20,6 +20,8 @@
 
 /* The reader does not announce a restart; only its status shows one. */
 #define MEGASET_STATUS_NS	(2 * NSEC_PER_SEC)
+/* It waits this long for a moment at which it makes no tag stay longer. */
+#define MEGASET_STATUS_SLACK_NS	(300 * NSEC_PER_MSEC)
 
 #define MEGASET_INPUTS		3
 #define MEGASET_INPUT_READS	5
@@ -363,6 +365,7 @@ static int check_status(struct rfid_reader *reader)
 static int megaset_poll(struct rfid_reader *reader)
 {
 	struct megaset *ms = reader->priv;
+	u64 now;
 	int err;
 
 	err = watch_inputs(reader);
@@ -371,9 +374,13 @@ static int megaset_poll(struct rfid_reader *reader)
 	if (!reader->values[RFID_CTRL_RF])
 		return check_status(reader);
 	err = megaset_poll_tags(reader);
-	if (!err && ktime_get_ns() >= ms->status_due)
-		err = check_status(reader);
-	return err;
+	if (err)
+		return err;
+
+	now = ktime_get_ns();
+	if (!megaset_can_spare_time(&ms->air))
+		now -= MEGASET_STATUS_SLACK_NS;
+	return now >= ms->status_due ? check_status(reader) : 0;
 }
 
 /* Left in continuous mode, the reader would go on switching its relay for any tag. */

@@ -63,6 +63,7 @@ struct megaset_air {
  * @has_block: it was a read of @block, which the core is about to ask for
  * @block: its number
  * @block_data: its bytes
+ * @auto_read_end: auto-read has got this far on some tag
  */
 struct megaset {
 	struct rfid_reader *reader;
@@ -86,6 +87,7 @@ struct megaset {
 	bool has_block;
 	u8 block;
 	u8 block_data[MEGASET_BLOCK];
+	u32 auto_read_end;
 };
 
 static inline const u8 *megaset_payload(const struct megaset *ms)
@@ -127,6 +129,7 @@ void megaset_reset_modes(struct rfid_reader *reader);
 bool megaset_mode_is_fixed(struct rfid_reader *reader);
 int megaset_iso(struct rfid_reader *reader, const u8 *uid, unsigned int quirks,
 		enum iso15693_command code, const u8 *args, size_t len);
+bool megaset_can_spare_time(const struct megaset_air *air);
 int megaset_look(struct rfid_reader *reader);
 int megaset_tune(struct rfid_reader *reader, struct rfid_tag_op *op);
 int megaset_check_uid(struct rfid_reader *reader, struct rfid_tag_op *op);

@@ -76,19 +76,24 @@ static bool read_ahead(struct rfid_reader *reader, const struct rfid_uid *uid, u
 	return ms->has_block;
 }
 
-/* The first block of auto-read serves as the second sighting of a new tag. */
+/*
+ * The first block of auto-read serves as the second sighting of a new tag. One that no
+ * tag has been found to have would only hold up the arrival.
+ */
 int megaset_poll_tags(struct rfid_reader *reader)
 {
 	struct rfid_uid uid = { .len = ISO15693_UID_LEN };
+	u32 offset = reader->values[RFID_CTRL_AUTO_READ_OFFSET];
 	struct megaset *ms = reader->priv;
 	int ret = megaset_look(reader);
 
 	if (ret <= 0)
 		return ret;
-	if (!reader->values[RFID_CTRL_AUTO_READ_LENGTH] || ms->continuous || !is_ready(&ms->air))
+	if (!reader->values[RFID_CTRL_AUTO_READ_LENGTH] || offset >= ms->auto_read_end ||
+	    ms->continuous || !is_ready(&ms->air))
 		return 0;
 	memcpy(uid.bytes, ms->air.seen, ISO15693_UID_LEN);
-	if (read_ahead(reader, &uid, reader->values[RFID_CTRL_AUTO_READ_OFFSET]))
+	if (read_ahead(reader, &uid, offset))
 		megaset_sight(reader, uid.bytes);
 	return 0;
 }
@@ -121,9 +126,12 @@ static int megaset_read(struct rfid_reader *reader, struct rfid_tag_op *op, u32 
 		return 0;
 	}
 	err = iso(reader, op, ISO15693_READ, &block, 1);
-	if (!err)
-		memcpy(buf, megaset_payload(ms) + ISO_BLOCK, MEGASET_BLOCK);
-	return err;
+	if (err)
+		return err;
+	memcpy(buf, megaset_payload(ms) + ISO_BLOCK, MEGASET_BLOCK);
+	if (op->automatic)
+		ms->auto_read_end = offset + len;
+	return 0;
 }
 
 static int megaset_write(struct rfid_reader *reader, struct rfid_tag_op *op, u32 offset,
