@@ -254,14 +254,16 @@ static int megaset_get_locks(struct rfid_reader *reader, struct rfid_tag_op *op,
 
 static int megaset_set_field(struct rfid_reader *reader, struct rfid_tag_op *op, u32 id, u8 value)
 {
-	return iso_change(reader, op, id == RFID_FIELD_AFI ? ISO15693_WRITE_AFI : ISO15693_WRITE_DSFID,
-			  &value, 1);
+	u8 code = id == RFID_FIELD_AFI ? ISO15693_WRITE_AFI : ISO15693_WRITE_DSFID;
+
+	return iso_change(reader, op, code, &value, 1);
 }
 
 static int megaset_lock_field(struct rfid_reader *reader, struct rfid_tag_op *op, u32 id)
 {
-	return iso_change(reader, op, id == RFID_FIELD_AFI ? ISO15693_LOCK_AFI : ISO15693_LOCK_DSFID,
-			  NULL, 0);
+	u8 code = id == RFID_FIELD_AFI ? ISO15693_LOCK_AFI : ISO15693_LOCK_DSFID;
+
+	return iso_change(reader, op, code, NULL, 0);
 }
 
 static int megaset_set_state(struct rfid_reader *reader, struct rfid_tag_op *op, u32 state)
