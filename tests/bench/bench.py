@@ -10,13 +10,14 @@ from typing import Callable, Iterator
 
 import cost
 import latency
+import stays
 import transfers
 from common import HEADING, Row
 from rig import LINES, Guest, Machine
 
 Groups = dict[str, Callable[[Guest], Iterator[Row]]]
 
-TAGS = (("megaset", "slix"), ("easyident-hf", "slix"), ("easyident-lf", "em4150"),
+TAGS = (("megaset", "tagit-plus"), ("easyident-hf", "slix"), ("easyident-lf", "em4150"),
         ("easyident-lf", "hitags-2048"))
 
 
@@ -31,16 +32,20 @@ def groups(clock: str, line: str) -> Groups:
     """Only what stays inside the guest can be measured on the counted clock."""
     inside: Groups = {f"rf300-{baud}": partial(transfers.rf300, line=line, baud=baud)
                       for baud in (115200, 57600, 19200)}
+    for protocol in transfers.CHIPS:
+        inside[f"calls-{protocol}"] = partial(transfers.short_calls, line=line, protocol=protocol)
     for protocol, chip in TAGS:
         inside[f"tag-{protocol}-{chip}"] = partial(transfers.whole_tag, line=line,
                                                    protocol=protocol, chip=chip)
-    inside["bus"] = partial(transfers.bus, line=line)
+    inside["bus-round"] = partial(transfers.bus, line=line)
     inside["handshake"] = partial(latency.handshake, kind="pty" if clock == "counted" else "uart")
     if clock == "counted":
-        return inside if line == "pty" else {}
-    return inside | {"report": latency.report, "arrival": latency.arrival, "idle": cost.idle,
-                     "footprint": cost.footprint, "listeners": cost.listeners,
-                     "readers": cost.readers}
+        # On the real clock, one pause of the host in 100 passes would decide a stay.
+        passes: Groups = {f"stay-{name}-{work}": partial(stays.stay, name=name, work=work)
+                          for name, belt in stays.BELTS.items() for work in belt.works}
+        return passes | inside if line == "pty" else {}
+    return inside | {"report": latency.report, "idle": cost.idle, "footprint": cost.footprint,
+                     "listeners": cost.listeners, "readers": cost.readers}
 
 
 def show(rows: Iterator[Row]) -> list[Row]:
@@ -71,14 +76,16 @@ def main() -> None:
     parser.add_argument("--clock", choices=clocks, help="both by default")
     parser.add_argument("patterns", nargs="*", help="parts of the names of rows")
     options = parser.parse_args()
-    names = list(groups(options.clock or "real", options.line))
+    if options.clock:
+        clocks = [options.clock]
+    names = list({name: None for clock in clocks for name in groups(clock, options.line)})
     if not names:
         parser.error("the counted clock needs the simulator in the guest, on a pty")
     for pattern in options.patterns:
         if not any(pattern in name for name in names):
             parser.error(f"no row matches '{pattern}'; there are: {' '.join(names)}")
 
-    for clock in [options.clock] if options.clock else clocks:
+    for clock in clocks:
         chosen = {name: rows for name, rows in groups(clock, options.line).items()
                   if any(pattern in name for pattern in options.patterns or [""])}
         if chosen:

@@ -66,7 +66,7 @@ def simulator(guest: Guest, protocol: str, line: str, baud: int, **options: Any)
         options["startup"] = "off"
     else:
         air = vars(floor.AIR[protocol])
-    times: dict[str, Any] = {f"air_{name}_us": round(t * 1e6) for name, t in air.items()}
+    times: dict[str, Any] = {f"air_{name}_us": round(t * 1e6) for name, t in air.items() if t}
     sim = Sim(guest, protocol, line, baud=baud, **(times | options))
     try:
         yield sim

@@ -7,13 +7,11 @@ from statistics import median
 from typing import Callable, Iterator
 
 import causes
-import floor
 from common import Row, ask, attached, baseline, ours, p99, running, simulator
 from rig import Guest, Process, Sim
 
-HANDSHAKES, REPORTS, ARRIVALS = 1500, 60, 10
+HANDSHAKES, REPORTS = 1500, 60
 BATCH = 25
-POLL_INTERVAL_MS = 50
 
 
 def _small_reads(client: Process, command: str) -> None:
@@ -82,30 +80,3 @@ def report(guest: Guest) -> Iterator[Row]:
             delays = _report_delays(sim, 1)
     yield Row("last byte of a report to a netlink listener", "ms", None, delays, plain,
               "2 x baseline", median(delays) <= 2 * median(plain))
-
-
-def _arrival_delays(sim: Sim, client: Process, wait: str, settle: str = "") -> list[float]:
-    delays = []
-    for number in range(ARRIVALS):
-        client.write(f"{wait}\n")
-        sim.ctl("after", 60 + number * POLL_INTERVAL_MS // ARRIVALS, "ms place slix")
-        delays.append((client.json()["at"] - int(sim.get("placed-at"))) / 1e6)
-        sim.remove()
-        if settle:
-            ask(client, settle)
-    return delays
-
-
-def arrival(guest: Guest) -> Iterator[Row]:
-    """The floor is that of a tag which has just missed a poll."""
-    # Without a checksum, a second sighting has to confirm the first.
-    for protocol, sightings in ("megaset", 2), ("easyident-hf", 1):
-        with simulator(guest, protocol, "pty", 9600) as sim:
-            with baseline(sim) as client:
-                plain = _arrival_delays(sim, client, f"await {POLL_INTERVAL_MS} {sightings}")
-            with ours(sim) as client:
-                delays = _arrival_delays(sim, client, "await arrived", "await left")
-        bound = POLL_INTERVAL_MS + 1e3 * floor.seconds([floor.poll(protocol)] * sightings, 9600)
-        yield Row(f"{protocol} placing to arrived: median", "ms", bound, delays, plain)
-        yield Row(f"{protocol} placing to arrived: slowest", "ms", bound, [max(delays)],
-                  [max(plain)], "floor + 5 ms", max(delays) <= bound + 5)

@@ -16,9 +16,36 @@ SAMPLES = 3
 POLLED_SAMPLES = 7
 NO_VERIFY = 2
 BUS_READERS, BUS_BAUD = 32, 19200
+SHORT_CALLS, SHORT_OFFSET, SHORT_LENGTH = 100, 16, 8
+CHIPS = {"megaset": "slix", "easyident-hf": "slix", "easyident-lf": "hitags-2048",
+         "rf300": "rf300-8k"}
+
+# The air modes of a plain client, as its commands. The first is the driver's own.
+MODES = {
+    "megaset": {"": "mode aa", "the fast mode, unaddressed": "mode a2",
+                "the manual's default mode": "mode e0"},
+}
 
 # Makes a row of the work, its offset and data, our samples and the baseline's.
 Judge = Callable[[str, int, bytes, list[float], float], Row]
+
+
+def _type(chip: str) -> str:
+    return chip.removeprefix("em").split("-")[0]
+
+
+def _in_each_mode(client: Process, protocol: str, run: Callable[[], Any]) -> dict[str, float]:
+    seconds = {}
+    for name, command in MODES.get(protocol, {"": ""}).items():
+        if command:
+            ask(client, command)
+        seconds[name] = run()["ns"] / 1e9
+    return seconds
+
+
+def _other_modes(row: Row, plain: dict[str, float]) -> Iterator[Row]:
+    return (Row(f"- with the baseline in {name}", "s", None, row.ours, [seconds])
+            for name, seconds in plain.items() if name)
 
 
 def pacing(guest: Guest, line: str) -> Iterator[Row]:
@@ -41,8 +68,9 @@ def pacing(guest: Guest, line: str) -> Iterator[Row]:
 
     with simulator(guest, "megaset", line, 19200, air_poll_us=500000) as sim, \
             baseline(sim) as client:
-        yield row("a poll with 500 ms on the air",
-                  floor.seconds([(floor.poll("megaset")[0], 0.5)], 19200),
+        ask(client, "mode a2")
+        yield row("a poll with 500 ms more on the air",
+                  floor.seconds([floor.poll("megaset")], 19200) + 0.5,
                   [ask(client, "round 1")["ns"] for _ in range(SAMPLES)])
 
 
@@ -70,16 +98,17 @@ def _both_ways(guest: Guest, line: str, protocol: str, baud: int, chip: str, wor
         data = random.Random(1).randbytes(size)
         for work in works:
             plain_uid = plain_sim.place(chip)
-            answer = _transfer(plain_sim, plain, f"{work} {chip.removeprefix('em').split('-')[0]}",
-                               plain_uid, work, offset, data)
+            times = _in_each_mode(plain, protocol, partial(
+                _transfer, plain_sim, plain, f"{work} {_type(chip)}", plain_uid, work, offset,
+                data))
             plain_sim.remove()
 
             flags = NO_VERIFY if work == "write" and protocol != "rf300" else 0
             call = partial(_transfer, sim, client, f"call {uid} {flags} 1000 {work.split('-')[-1]}",
                            uid, work, offset, data)
-            row = judge(work, offset, data, [call()["ns"] / 1e9 for _ in range(count)],
-                        answer["ns"] / 1e9)
+            row = judge(work, offset, data, [call()["ns"] / 1e9 for _ in range(count)], times[""])
             yield row
+            yield from _other_modes(row, times)
             if not row.met:
                 yield from causes.transfer(guest, row, call)
 
@@ -98,21 +127,51 @@ def rf300(guest: Guest, line: str, baud: int) -> Iterator[Row]:
 def whole_tag(guest: Guest, line: str, protocol: str, chip: str) -> Iterator[Row]:
     def judge(work: str, offset: int, data: bytes, samples: list[float], plain: float) -> Row:
         blocks = range(offset // floor.BLOCK, (offset + len(data)) // floor.BLOCK)
-        least = floor.whole_tag(protocol, chip, work, blocks, 9600)
+        least = floor.transfer(protocol, chip, work, blocks, 9600)
         what = {"write": "write, no read-back", "verified-write": "write"}.get(work, work)
         return Row(f"{protocol} {what}, {len(data)} bytes of {chip}", "s", least, samples, [plain],
-                   "1.10 x floor", median(samples) <= 1.10 * least)
+                   "1.01 x baseline", median(samples) <= 1.01 * plain)
 
     return _both_ways(guest, line, protocol, 9600, chip, ("read", "write", "verified-write"),
                       SAMPLES if protocol == "easyident-lf" else POLLED_SAMPLES, judge)
+
+
+def short_calls(guest: Guest, line: str, protocol: str) -> Iterator[Row]:
+    """Each of the baseline's reads is complete in itself too, and so finds its tag first."""
+    chip, baud = CHIPS[protocol], 115200 if protocol == "rf300" else 9600
+    data = random.Random(1).randbytes(SHORT_LENGTH)
+    with simulator(guest, protocol, line, baud) as sim:
+        uid = sim.place(chip)
+        with baseline(sim) as plain:
+            times = _in_each_mode(plain, protocol, partial(
+                _transfer, sim, plain, f"repeat {SHORT_CALLS} {_type(chip)}", uid, "read",
+                SHORT_OFFSET, data))
+        with ours(sim) as client:
+            ask(client, f"call {uid} 0 20000")
+            answer = _transfer(sim, client, f"repeat {SHORT_CALLS}", uid, "read", SHORT_OFFSET,
+                               data)
+
+    blocks = range(SHORT_OFFSET // floor.BLOCK, (SHORT_OFFSET + SHORT_LENGTH) // floor.BLOCK)
+    least = (floor.rf300("read", data, baud) if protocol == "rf300"
+             else floor.transfer(protocol, chip, "read", blocks, baud))
+    took = answer["ns"] / 1e9
+    row = Row(f"{protocol}: {SHORT_CALLS} reads of {SHORT_LENGTH} bytes", "s", SHORT_CALLS * least,
+              [took], [times[""]], "1.01 x baseline", took <= 1.01 * times[""])
+    yield row
+    yield from _other_modes(row, times)
+
+
+def _sender(trace: str) -> str:
+    return trace.partition("dir=")[0]
 
 
 def _rounds(guest: Guest, seconds: int) -> list[tuple[float, bool]]:
     """How long each round of polls took, and whether a dead reader was tried in it."""
     with tracing(guest, TRAFFIC, keep="dir=tx") as sent:
         guest.run(["sleep", seconds], timeout=seconds + 30)
-    first = next(event.text for event in sent if event.sends("ISO01"))
-    starts = [event.at for event in sent if event.text == first]
+    polls = [event for event in sent if event.sends("ISO01")]
+    # The air mode, which is among the bytes, changes from round to round.
+    starts = [event.at for event in polls if _sender(event.text) == _sender(polls[0].text)]
     return [(end - start, any(start < event.at < end and event.sends("GER") for event in sent))
             for start, end in zip(starts, starts[1:])]
 
@@ -131,6 +190,6 @@ def bus(guest: Guest, line: str) -> Iterator[Row]:
             readers[16].wait_state("offline")
             dead = [took for took, tried in _rounds(guest, 16) if tried]
     yield Row(f"bus: a round of {BUS_READERS} at {BUS_BAUD}", "s", BUS_READERS * one, whole,
-              [plain], "1.10 x floor", median(whole) <= 1.10 * BUS_READERS * one)
+              [plain], "1.01 x baseline", median(whole) <= 1.01 * plain)
     yield Row("bus: a round in which a dead one is tried, over the row above", "s", median(whole),
               dead, [plain_dead], "1.10 x floor", median(dead) <= 1.10 * median(whole))

@@ -6,6 +6,11 @@
  * line of input with a line of JSON, as timed-calls does.
  *
  *   read TYPE OFFSET LENGTH | write TYPE OFFSET HEX | verified-write TYPE OFFSET HEX
+ *   repeat COUNT TYPE OFFSET LENGTH    so many reads
+ *   mode HEX                       MEGASET's config byte; at first the manual's E0
+ *   catch uid|read|write READERS TYPE OFFSET HEX
+ *                                  from now on, does that to each tag that comes, with
+ *                                  no check at all; a line for each success
  *   await INTERVAL_MS SIGHTINGS    polls until a tag is seen so often in a row
  *   round READERS                  asks each reader of a bus once
  *   drain SKIP LENGTH              the time for LENGTH bytes, after SKIP others
@@ -13,6 +18,7 @@
 #include <err.h>
 #include <fcntl.h>
 #include <poll.h>
+#include <setjmp.h>
 #include <stdarg.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -30,11 +36,17 @@
 #define RF300_CHUNK	248
 #define PATIENCE_MS	10000
 #define BUS_PATIENCE_MS	100
+#define CFG_ADDRESSED	0x08
 
 enum access { READ, WRITE, VERIFIED_WRITE };
 
 static int tty;
 static uint8_t memory[65536];
+static uint8_t megaset_config = 0xe0;
+
+/* While tags are caught, a failure only means that this one has gone. */
+static bool catching;
+static jmp_buf tag_gone;
 
 static unsigned long long now(void)
 {
@@ -68,7 +80,7 @@ static int get_within(int ms)
 
 static uint8_t get(void)
 {
-	int byte = get_within(PATIENCE_MS);
+	int byte = get_within(catching ? -1 : PATIENCE_MS);
 
 	if (byte < 0)
 		errx(1, "the reader does not answer");
@@ -77,6 +89,8 @@ static uint8_t get(void)
 
 static void require(bool condition, const char *what)
 {
+	if (!condition && catching)
+		longjmp(tag_gone, 1);
 	if (!condition)
 		errx(1, "%s failed", what);
 }
@@ -139,9 +153,13 @@ static const uint8_t *rf300(const uint8_t *telegram)
 	return reply;
 }
 
-static void rf300_transfer(enum access access, size_t at, size_t end)
+static const uint8_t *rf300_uid(void)
 {
-	rf300((uint8_t []){ 5, 0x0b, 0, 1, 0, 0 });
+	return rf300((uint8_t []){ 5, 0x0b, 0, 1, 0, 0 }) + 4;
+}
+
+static void rf300_blocks(enum access access, size_t at, size_t end)
+{
 	for (size_t len; at < end; at += len) {
 		uint8_t telegram[256] = { 5, access == READ ? 2 : 1, 0, at >> 8, at };
 
@@ -155,6 +173,12 @@ static void rf300_transfer(enum access access, size_t at, size_t end)
 			rf300(telegram);
 		}
 	}
+}
+
+static void rf300_transfer(enum access access, size_t at, size_t end)
+{
+	rf300_uid();
+	rf300_blocks(access, at, end);
 }
 
 /* MEGASET. Gives the results of a reply, or NULL for an error or silence. */
@@ -178,19 +202,19 @@ static const uint8_t *megaset(int address, int command, const uint8_t *args, siz
 
 static const uint8_t *megaset_inventory(int address, int patience)
 {
-	static const uint8_t args[3];
+	const uint8_t args[3] = { megaset_config & ~CFG_ADDRESSED };
 	const uint8_t *results = megaset(address, 0x01, args, sizeof(args), 15, patience);
 
 	return results ? results + 7 : NULL;
 }
 
-static void megaset_transfer(enum access access, size_t at, size_t end)
+static void megaset_blocks(const uint8_t *uid, enum access access, size_t at, size_t end)
 {
-	const uint8_t *results = megaset_inventory(1, PATIENCE_MS);
-	uint8_t args[15] = { 0x08, '0' };
+	/* The option flag is the one that the tag's maker wants for a write. */
+	uint8_t args[15] = { megaset_config, access != READ && uid[1] == 0x07 ? '1' : '0' };
+	const uint8_t *results;
 
-	require(results, "the inventory");
-	memcpy(args + 2, results, 8);
+	memcpy(args + 2, uid, 8);
 	for (; at < end; at += BLOCK) {
 		args[10] = at / BLOCK;
 		memcpy(args + 11, memory + at, BLOCK);
@@ -203,6 +227,14 @@ static void megaset_transfer(enum access access, size_t at, size_t end)
 			"a read");
 		memcpy(memory + at, results + 3, BLOCK);
 	}
+}
+
+static void megaset_transfer(enum access access, size_t at, size_t end)
+{
+	const uint8_t *uid = megaset_inventory(1, PATIENCE_MS);
+
+	require(uid, "the inventory");
+	megaset_blocks(uid, access, at, end);
 }
 
 /* easyident. Gives the fields of an "ack", or NULL for a "nak". */
@@ -259,22 +291,30 @@ static void easyident_block(enum access access, size_t at, bool reversed)
 	memcpy(memory + at, &word, BLOCK);
 }
 
-static void hf_transfer(enum access access, size_t at, size_t end)
+static void hf_blocks(enum access access, size_t at, size_t end)
 {
-	value_of(easyident("inv", ""));
 	value_of(easyident("sel", ""));
 	for (; at < end; at += BLOCK)
 		easyident_block(access, at, true);
+}
+
+static void hf_transfer(enum access access, size_t at, size_t end)
+{
+	value_of(easyident("inv", ""));
+	hf_blocks(access, at, end);
 }
 
 /* An EM4150 has no session that a swap would end, so its UID is checked as the driver must. */
 static void lf_transfer(enum access access, const char *type, size_t at, size_t end)
 {
 	bool em4150 = !strcmp(type, "4150");
+	static char selected[16];
 	uint32_t uid;
 
 	value_of(easyident("login", ""));
-	value_of(easyident("sel", "%s,", type));
+	if (strcmp(selected, type))
+		value_of(easyident("sel", "%s,", type));
+	snprintf(selected, sizeof(selected), "%s", type);
 	uid = value_of(em4150 ? easyident("rd", "32,") : easyident("auth", ""));
 	for (; at < end; at += BLOCK) {
 		easyident_block(access, at, false);
@@ -284,6 +324,111 @@ static void lf_transfer(enum access access, const char *type, size_t at, size_t 
 	value_of(easyident("logout", ""));
 }
 
+/* Catching tags. Each family has one look at the field, and does the work on a new tag. */
+
+static struct {
+	bool uid_only;
+	enum access access;
+	int readers;
+	const char *type;
+	size_t at;
+	size_t end;
+	char uid[17];
+	char done[17];
+} job;
+
+static void spell_uid(const uint8_t *uid)
+{
+	for (int i = 0; i < 8; i++)
+		sprintf(job.uid + 2 * i, "%02x", uid[i]);
+}
+
+static bool has_work(void)
+{
+	return !job.uid_only && strcmp(job.uid, job.done);
+}
+
+static void catch_megaset(void)
+{
+	const uint8_t *uid;
+
+	for (int address = 2; address <= job.readers; address++)
+		megaset_inventory(address, PATIENCE_MS);
+	uid = megaset_inventory(1, PATIENCE_MS);
+	require(uid, "the inventory");
+	spell_uid(uid);
+	if (has_work())
+		megaset_blocks(uid, job.access, job.at, job.end);
+}
+
+static void catch_hf(void)
+{
+	const char *fields = easyident("inv", "");
+
+	require(fields, "the inventory");
+	snprintf(job.uid, sizeof(job.uid), "%.16s", fields);
+	if (has_work())
+		hf_blocks(job.access, job.at, job.end);
+}
+
+/* A report ends in @digits of the UID, and then in something like @tail. */
+static void take_report(size_t digits, const char *tail)
+{
+	size_t len = 0, rest = strlen(tail);
+	char line[64];
+
+	do
+		line[len] = get();
+	while (line[len++] != tail[rest - 1] && len < sizeof(line));
+	require(len >= digits + rest, "a report");
+	snprintf(job.uid, sizeof(job.uid), "%.*s", (int)digits, line + len - rest - digits);
+}
+
+static void lf_job_transfer(enum access access, size_t at, size_t end)
+{
+	lf_transfer(access, job.type, at, end);
+}
+
+static void catch_lf(void)
+{
+	static bool logged_in;
+
+	if (logged_in)
+		easyident("logout", "");
+	take_report(8, ",#0000\r\n");
+	logged_in = has_work();
+	if (logged_in)
+		lf_transfer(job.access, job.type, job.at, job.end);
+	logged_in = false;
+}
+
+static void catch_rdm6300(void)
+{
+	take_report(10, "00\3");
+}
+
+/* The command waits in the reader until a tag comes. */
+static void catch_rf300(void)
+{
+	if (job.uid_only)
+		spell_uid(rf300_uid());
+	else
+		rf300_blocks(job.access, job.at, job.end);
+}
+
+static const struct family {
+	const char *protocol;
+	void (*transfer)(enum access access, size_t at, size_t end);
+	void (*catch)(void);
+} families[] = {
+	{ .protocol = "megaset", .transfer = megaset_transfer, .catch = catch_megaset },
+	{ .protocol = "rf300", .transfer = rf300_transfer, .catch = catch_rf300 },
+	{ .protocol = "easyident-hf", .transfer = hf_transfer, .catch = catch_hf },
+	{ .protocol = "easyident-lf", .transfer = lf_job_transfer, .catch = catch_lf },
+	{ .protocol = "rdm6300", .catch = catch_rdm6300 },
+	{}
+}, *family;
+
 static char *word(void)
 {
 	char *text = strtok(NULL, "\n ");
@@ -292,28 +437,60 @@ static char *word(void)
 	return text;
 }
 
-static void do_transfer(const char *protocol, enum access access)
+static void print_memory(size_t at, size_t end)
+{
+	printf("\"data\": \"");
+	while (at < end)
+		printf("%02x", memory[at++]);
+	printf("\"}\n");
+}
+
+static void do_catch(void)
+{
+	const char *work = word();
+
+	job.uid_only = !strcmp(work, "uid");
+	job.access = strcmp(work, "write") ? READ : WRITE;
+	job.readers = atoi(word());
+	job.type = word();
+	job.at = atoi(word());
+	job.end = job.at + unhex(word(), memory + job.at);
+	printf("{}\n");
+
+	catching = true;
+	setjmp(tag_gone);
+	while (!fflush(stdout)) {
+		family->catch();
+		if (*job.uid && !strcmp(job.uid, job.done))
+			continue;
+		memcpy(job.done, job.uid, sizeof(job.done));
+		printf("{\"uid\": \"%s\", ", job.uid);
+		print_memory(job.at, job.end);
+	}
+}
+
+static void do_mode(void)
+{
+	megaset_config = strtoul(word(), NULL, 16);
+	printf("{}\n");
+}
+
+static void do_transfer(enum access access, int count)
 {
 	const char *type = word();
 	size_t at = atoi(word());
 	size_t end = at + (access == READ ? (size_t)atoi(word()) : unhex(word(), memory + at));
 	unsigned long long start;
 
+	require(family->transfer, "a transfer");
+	job.type = type;
 	/* Reports have piled up since the last command. */
 	tcflush(tty, TCIFLUSH);
 	start = now();
-	if (!strcmp(protocol, "rf300"))
-		rf300_transfer(access, at, end);
-	else if (!strcmp(protocol, "megaset"))
-		megaset_transfer(access, at, end);
-	else if (!strcmp(protocol, "easyident-hf"))
-		hf_transfer(access, at, end);
-	else
-		lf_transfer(access, type, at, end);
-	printf("{\"errno\": 0, \"ns\": %llu, \"data\": \"", now() - start);
-	while (access == READ && at < end)
-		printf("%02x", memory[at++]);
-	printf("\"}\n");
+	while (count--)
+		family->transfer(access, at, end);
+	printf("{\"errno\": 0, \"ns\": %llu, ", now() - start);
+	print_memory(at, access == READ ? end : at);
 }
 
 static void do_await(const char *protocol)
@@ -378,6 +555,9 @@ int main(int argc, char **argv)
 
 	if (argc != 4)
 		errx(2, "usage: bench-baseline TTY PROTOCOL BAUD");
+	for (family = families; family->protocol && strcmp(family->protocol, argv[2]); family++)
+		continue;
+	require(family->protocol, "finding the protocol");
 	open_line(argv[1], atoi(argv[3]), !strcmp(argv[2], "rf300"));
 	if (!strcmp(argv[2], "rf300"))
 		rf300((uint8_t []){ 10, 0, 0, 0, 0x05, 0, 0, 0, 1, 0, 0 });
@@ -390,7 +570,13 @@ int main(int argc, char **argv)
 		while (access <= VERIFIED_WRITE && strcmp(command, accesses[access]))
 			access++;
 		if (access <= VERIFIED_WRITE)
-			do_transfer(argv[2], access);
+			do_transfer(access, 1);
+		else if (!strcmp(command, "repeat"))
+			do_transfer(READ, atoi(word()));
+		else if (!strcmp(command, "mode"))
+			do_mode();
+		else if (!strcmp(command, "catch"))
+			do_catch();
 		else if (!strcmp(command, "await"))
 			do_await(argv[2]);
 		else if (!strcmp(command, "round"))
