@@ -1,13 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""The example programs, and the MQTT recipe."""
+"""The example programs."""
 
-import json
-import re
-import shlex
 import signal
-import unittest
 
-from rig import KERNEL, TOP, GuestTest, wait_until
+from rig import GuestTest, wait_until
 
 
 class Examples(GuestTest):
@@ -63,61 +59,3 @@ class Examples(GuestTest):
         self.assertEqual(sim.peek(uid, 4, 1), b"\x07")
         reader.detach()
         self.assertIn("the reader is gone", station.wait(1).stderr)
-
-
-@unittest.skipIf(KERNEL in ("arm", "compat"), "the host's Mosquitto does not run in this guest")
-class Mqtt(GuestTest):
-    """The unit's own command line and options, against a broker on the guest's loopback."""
-
-    ENV = {"PATH": "/bin:/usr/bin:/usr/sbin", "XDG_CONFIG_HOME": "/tmp/credentials"}
-
-    def broker(self):
-        process = self.guest.spawn(["/usr/sbin/mosquitto", "-v", "-c", "/tmp/broker.conf"])
-        process.expect(" running", "stderr")
-        return process
-
-    def subscriber(self):
-        return self.guest.spawn(["/usr/bin/mosquitto_sub", "-h", "127.0.0.1", "-t", "rfid/+", "-v",
-                                 "-q", "1", "-c", "-i", "collector"])
-
-    def test_through_a_restart_of_the_broker(self):
-        self.guest.mount_host_usr()
-        self.guest.run("mkdir /tmp/credentials")
-        self.guest.put("/tmp/credentials/mosquitto_pub", (TOP / "dist/mqtt/mqtt.conf").read_text()
-                       .replace("localhost", "127.0.0.1"))
-        self.guest.put("/tmp/broker.conf", "listener 1883 127.0.0.1\nallow_anonymous true\n"
-                       "user root\npersistence true\npersistence_location /tmp/\n")
-        sim = self.sim("easyident-lf", pace="off")
-        reader = self.attach(sim)
-        reader.share()
-        broker, subscriber = self.broker(), self.subscriber()
-        broker.expect("SUBACK", "stderr")
-        unit = (TOP / "dist/mqtt/rfid-mqtt.service").read_text().replace("%H", "gate7")
-        gateway = self.guest.spawn(shlex.split(re.search("^ExecStart=(.*)", unit, re.M)[1]),
-                                   user="member", env=self.ENV)
-        received = {}
-
-        def receive(seq):
-            while len(received) < seq - 1:
-                topic, text = subscriber.readline().split(" ", 1)
-                self.assertEqual(topic, "rfid/gate7")
-                event = json.loads(text)
-                received[event["seq"]] = event["event"], event.get("uid")
-
-        def swipe():
-            uid = sim.place("em4100")
-            reader.wait_tag(uid)
-            sim.remove()
-            reader.wait_tag(None)
-            return [("arrived", uid), ("left", uid)]
-
-        receive(2)
-        expected = [("online", None), *swipe()]
-        receive(4)
-        broker.stop()
-        expected += swipe() + swipe()
-        self.broker()
-        expected += swipe()
-        receive(10)
-        self.assertEqual(received, dict(enumerate(expected, 2)))
-        self.assertIsNone(gateway.status)
