@@ -47,6 +47,9 @@ readers-$(CONFIG_RFID_EASYIDENT_LF) += $(addprefix easyident/, lf.o lf_tag.o eas
 families-$(CONFIG_RFID_EASYIDENT_HF) += easyident_hf
 readers-$(CONFIG_RFID_EASYIDENT_HF) += $(addprefix easyident/, hf.o easyident.o line.o)
 
+families-$(CONFIG_RFID_FEIG) += feig
+readers-$(CONFIG_RFID_FEIG) += $(addprefix feig/, feig.o tag.o inventory.o outputs.o link.o frame.o)
+
 families-$(CONFIG_RFID_LISTEN_ONLY) += listen_only
 readers-$(CONFIG_RFID_LISTEN_ONLY) += $(addprefix listen_only/, listen_only.o frame.o)
 

@@ -18,6 +18,7 @@ properties:
     enum:
       - easyident,hf        # 13.56 MHz
       - easyident,lf        # 125 kHz
+      - feig,iso-host
       - gwiot,7941e
       - id-innovations,id-12la
       - megaset,iso-reader
@@ -45,6 +46,15 @@ properties:
       minimum: 0
       maximum: 998
 
+  feig,addresses:
+    $ref: /schemas/types.yaml#/definitions/uint32-array
+    description: The same for FEIG readers.
+    minItems: 1
+    maxItems: 32
+    items:
+      minimum: 0
+      maximum: 254
+
 required:
   - compatible
 
@@ -58,6 +68,15 @@ allOf:
     then:
       properties:
         megaset,addresses: false
+  - if:
+      not:
+        properties:
+          compatible:
+            contains:
+              const: feig,iso-host
+    then:
+      properties:
+        feig,addresses: false
 
 additionalProperties: false
 

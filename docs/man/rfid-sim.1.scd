@@ -454,6 +454,9 @@ that stand for something stored in the reader outlast a power cycle.
 *rf*=on|off, *beeps*, *flash-writes*, (*power*), (*mute*), (*boots*)
 	The field; beeps so far; writes to the reader's flash or EEPROM.
 
+*crowd*=collides|either
+	MEGASET and easyident HF: several tags spoil an inventory, or one of them wins it at random.
+
 *next-error*=0
 	The next tag command other than an inventory fails with this code: the
 	tag's error code on MEGASET, the status on RF300 and FEIG, the *nak* on easyident.

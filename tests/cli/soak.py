@@ -13,7 +13,7 @@ import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from typing import Any, Optional
+from typing import Any
 
 from rig import PROTOCOLS, SLOW, Guest, Sim, attach
 
@@ -29,8 +29,9 @@ CHIPS = {
     "rf300": ("rf300-8k",),
     "easyident-hf": ("slix", "lri2k"),
     "easyident-lf": ("em4150", "hitag1", "hitag2", "hitags-2048"),
+    "feig": ("slix", "mb89r118"),
 }
-LENGTHS = {"rf300": (5, 200, 900)}
+LENGTHS = {"rf300": (5, 200, 900), "feig": (3, 14, 100)}
 SHORT_LENGTHS = (3, 8, 14)
 KINDS = ("tag", "read", "read", "verified read", "verified read", "write", "write", "write",
          "fill", "batch")
@@ -160,7 +161,7 @@ class Soak:
         self.pair = self.pairs[0]
         self.user = [0, 0]
         self.chances: dict[object, dict[str, str]] = {}
-        self.present: Optional[str] = None
+        self.present: set[str] = set()
         self.seq = 0
         self.context = "at the start"
 
@@ -174,15 +175,16 @@ class Soak:
         self.seq = seq
         if event == "arrived":
             self.tally.arrivals += 1
-            if self.present:
+            # With anticollision each tag has a visit of its own.
+            if uid in self.present or self.present and self.protocol != "feig":
                 self.violation(f"{uid} arrived before {self.present} left")
             if not any(uid == tag.uid for pair in self.pairs for tag in pair):
                 self.violation(f"{uid} arrived, which does not exist")
-            self.present = uid
+            self.present.add(uid)
         elif event == "left":
-            if uid != self.present:
+            if uid not in self.present:
                 self.violation(f"{uid} left, but {self.present} was there")
-            self.present = None
+            self.present.discard(uid)
         elif event == "offline" and self.present:
             self.violation(f"offline before {self.present} left")
 
@@ -197,7 +199,7 @@ class Soak:
     def recover(self) -> None:
         """On a clean line the tag must be found, and reported, with no help."""
         start = time.monotonic()
-        while (result := self.call(0, []))["errno"] or self.present != self.pair[0].uid:
+        while (result := self.call(0, []))["errno"] or self.present != {self.pair[0].uid}:
             if time.monotonic() - start > RECOVERY_LIMIT:
                 raise AssertionError(f"{self.name}: no recovery ({result}, {self.present} present)"
                                      f" {self.context}: {self.sim.ctl('log')}")

@@ -25,6 +25,7 @@ FAMILIES = {
     "rf300": Family("rf300-8k", "rf300", 8189, 0, "READ", "WRITE", "commands"),
     "easyident-hf": Family("tagit-plus", "iso15693", 256, 4, "rd", "wr", "commands"),
     "easyident-lf": Family("hitag1", "hitag1", 256, 64, "rd", "wr", "reports"),
+    "feig": Family("tagit-plus", "iso15693", 256, 0, "B0:23", "B0:24", "commands"),
 }
 
 Event = dict[str, Any]
@@ -87,6 +88,16 @@ class Station(GuestTest):
     def watch(self, initial: int = 1) -> Events:
         return Events(self.reader.spawn("--json watch"), initial)
 
+    def expect_swap(self, events: Events, old: str, new: str) -> Event:
+        """Returns the arrival. With anticollision, that does not end the old tag's hold-off."""
+        if self.protocol != "feig":
+            events.expect("left", old)
+            return events.expect("arrived", new)
+        both = {event["event"]: event for event in (events.process.json(), events.process.json())}
+        self.assertEqual({name: event["uid"] for name, event in both.items()},
+                         {"left": old, "arrived": new})
+        return dict(both["arrived"])
+
     def fails(self, errno: str, command: str, *words: object) -> dict[str, Any]:
         """Returns rfidctl's description of the error."""
         result = self.reader.ctl("--json " + command, *words, status=None)
@@ -136,7 +147,7 @@ class Station(GuestTest):
         for half in (), ("--irreversible",), ("--uid", self.uid):
             self.fails("EPERM", command, *words, *half)
         sent = {name for name, count in self.line.pairs("count").items() if count != "0"}
-        self.assertLessEqual(sent, {"ISO:01", "STA", "L-UEB", "inv", "id", "get"})
+        self.assertLessEqual(sent, {"ISO:01", "STA", "L-UEB", "inv", "id", "get", "B0:01", "80"})
 
     def lose_and_regain(self, *outage: str) -> None:
         """Take the reader's power until it is offline, change it, and bring it back."""

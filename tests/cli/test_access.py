@@ -8,7 +8,8 @@ from rig import PROTOCOLS, GuestTest, each, wait_until
 
 DATA = "D47AD47A"
 TAGS = {"megaset": ("slix", "E0040150B1C2D3E4"), "easyident-hf": ("slix", "E0040150B1C2D3E4"),
-        "rf300": ("rf300-8k", "B1C2D3E400000000"), "easyident-lf": ("em4150", "B1C2D3E4")}
+        "rf300": ("rf300-8k", "B1C2D3E400000000"), "easyident-lf": ("em4150", "B1C2D3E4"),
+        "feig": ("slix", "E0040150B1C2D3E4")}
 PASSWORDS = "A7B6C5D4", "9E8F7A6B"
 TRACING = "/sys/kernel/tracing"
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Continuous mode, auto-read and the state of a reader, alike on all four."""
+"""Continuous mode, auto-read and the state of a reader, alike on all families."""
 
 import time
 
@@ -76,8 +76,7 @@ class Events(Station):
         uid = events.expect("arrived", self.place())["uid"]
         for _ in range(2):
             new = self.line.ctl("swap", self.family.chip)
-            events.expect("left", uid)
-            uid = events.expect("arrived", new)["uid"]
+            uid = self.expect_swap(events, uid, new)["uid"]
 
     @each(protocol=POLLED)
     def test_poll_interval_and_hold_off(self, protocol):
@@ -114,18 +113,19 @@ class OneTagACall(Station):
     @each(protocol=PROTOCOLS)
     def test_swap_or_removal_in_a_transfer(self, protocol):
         self.start(protocol)
-        length = 1500 if protocol == "rf300" else 40
+        length = {"rf300": 1500, "feig": 192}.get(protocol, 40)
+        after = "after 1" if protocol == "feig" else "after 2"
         for command, event in ("read", self.family.read), ("fill ff", self.family.write):
             self.place()
             other = self.line.ctl("create", self.family.chip)
-            self.line.ctl("after 2", event, "swap", other)
+            self.line.ctl(after, event, "swap", other)
             result = self.reader.ctl("--json " + command, 64, length, status=None)
             # The RF300 reports the departure first, and that ends the call.
             self.assertRegex(result.stderr, "ESTALE|ENOMEDIUM" if protocol == "rf300" else "ESTALE")
             self.assertEqual(self.shown("writes", other), "0")
 
             self.place()
-            self.line.ctl("after 2", event, "remove")
+            self.line.ctl(after, event, "remove")
             self.assertLess(self.fails("ENOMEDIUM", command, 64, length)["done"], length)
 
     @each(protocol=PROTOCOLS)

@@ -6,16 +6,17 @@ import json
 from rig import PROTOCOLS, each, wait_until
 from station import Events, Station
 
-# These two sight a tag again and again; the RF300 tells of changes only.
-SIGHTING = ("megaset", "easyident-hf", "easyident-lf")
+# These sight a tag again and again; the RF300 tells of changes only.
+SIGHTING = ("megaset", "easyident-hf", "easyident-lf", "feig")
 
 # The longest frame that tells of a tag, and the end of one that tells of another tag
-FRAME = {"megaset": 21, "rf300": 23, "easyident-hf": 36, "easyident-lf": 34}
+FRAME = {"megaset": 21, "rf300": 23, "easyident-hf": 36, "easyident-lf": 34, "feig": 17}
 TAIL = {
     "megaset": bytes.fromhex("30300000000000E007000011FE6C25000D"),
     "rf300": bytes.fromhex("0001021122330410031F"),
     "easyident-hf": b"0,e00401000c81aadc,#0645\r\n",
     "easyident-lf": b"0010F6E27\r\n",
+    "feig": bytes.fromhex("B000010300E01680FF080050248075"),
 }
 
 
@@ -25,7 +26,7 @@ class FieldReport(Station):
         if protocol == "easyident-lf":
             settings = {"report_period": 10, **settings}
         self.start(protocol, **settings)
-        if protocol in ("megaset", "easyident-hf"):
+        if protocol in ("megaset", "easyident-hf", "feig"):
             self.reader.ctl("set poll-interval=10")
         self.events = self.watch()
         self.events.expect("arrived", self.place())
@@ -101,10 +102,8 @@ class Framing(FieldReport):
         errors = self.control("line-errors")
         for offset in range(1, FRAME[protocol]):
             self.line.ctl(f"set split={offset}")
-            self.line.ctl("swap", self.family.chip, "fill=random")
-            self.events.expect("left", self.uid)
-            self.uid = self.line.ctl("field")
-            self.assertEqual(bytes.fromhex(self.events.expect("arrived", self.uid)["data"]),
+            old, self.uid = self.uid, self.line.ctl("swap", self.family.chip, "fill=random")
+            self.assertEqual(bytes.fromhex(self.expect_swap(self.events, old, self.uid)["data"]),
                              self.line.peek(self.uid, 64, 4))
         self.assertEqual(self.control("line-errors"), errors)
 

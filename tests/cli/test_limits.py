@@ -10,11 +10,13 @@ from signal import SIGCONT, SIGSTOP
 from rig import PROTOCOLS, GuestTest, each, wait_until
 
 MAX_TRANSFER, MAX_BATCH = 131072, 64
-CHIPS = {"megaset": "slix", "rf300": "rf300-8k", "easyident-hf": "slix", "easyident-lf": "em4150"}
+CHIPS = {"megaset": "slix", "rf300": "rf300-8k", "easyident-hf": "slix", "easyident-lf": "em4150",
+         "feig": "slix"}
 
 # How a frame begins, and what then keeps it from ending
 ENDLESS = {"megaset": (b">001", b"A"), "rf300": (b"\x02", b"A"),
-           "easyident-hf": (b"ack,1,", b"0"), "easyident-lf": (b"make,1,", b"0")}
+           "easyident-hf": (b"ack,1,", b"0"), "easyident-lf": (b"make,1,", b"0"),
+           "feig": (bytes.fromhex("0204FF00B000"), b"\x03")}
 FLOOD_CHUNK, FLOOD_KB = 32768, 1024
 
 

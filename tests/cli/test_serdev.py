@@ -118,6 +118,11 @@ class Megaset(EveryFamily, SerdevTest):
     machine = Board(compatible="megaset,iso-reader", speed=speed)
 
 
+class Feig(EveryFamily, SerdevTest):
+    protocol, speed, chip = "feig", 38400, "slix"
+    machine = Board(compatible="feig,iso-host", speed=speed)
+
+
 class Rf300(EveryFamily, SerdevTest):
     protocol, speed, chip = "rf300", 57600, "rf300-8k"
     machine = Board(compatible="siemens,rf300", speed=speed, supply=True)

@@ -19,7 +19,7 @@ ROUNDS = max(CYCLES // 40, 4)
 CLIENTS = 8
 
 CHIPS = {"megaset": "slix", "rf300": "rf300-8k", "easyident-hf": "slix",
-         "easyident-lf": "hitags-2048"}
+         "easyident-lf": "hitags-2048", "feig": "slix"}
 PATTERN = bytes(range(16))
 
 
@@ -84,19 +84,20 @@ class Stress(GuestTest):
 
 
 class Ldisc(Stress):
-    def four(self):
+    def one_of_each(self):
         return [self.start(protocol, line)
-                for protocol, line in zip(PROTOCOLS, ("uart", "uart", "pty", "uart"))]
+                for protocol, line in zip(PROTOCOLS, ("uart", "uart", "pty", "uart", "pty"))]
 
     def test_attach_and_detach(self):
-        sims = self.four()
+        sims = self.one_of_each()
         self.collect(self.cycle(sims, CYCLES))
         self.assertGreaterEqual(self.counts["cycles"], CYCLES)
         self.finish(sims)
         self.assertGreater(self.counts["interrupted"], 0)
 
     def test_usb_removal(self):
-        sims = [self.start(protocol, "usb") for protocol in PROTOCOLS]
+        # The guest has four sockets, and the two easyident readers share their link.
+        sims = [self.start(protocol, "usb") for protocol in PROTOCOLS if protocol != "easyident-hf"]
         for number in range(ROUNDS):
             sim = sims[number % len(sims)]
             reader = self.attach(sim)
@@ -133,7 +134,7 @@ class Ldisc(Stress):
                                    str(value))
 
             # Only allocations with the module's code on their stack fail.
-            sims, plenty = self.four(), 1000000
+            sims, plenty = self.one_of_each(), 1000000
             symbols = self.guest.run(r"grep -i ' t .*\[rfid\]' /proc/kallsyms").stdout
             text = sorted(int(line.split()[0], 16) for line in symbols.splitlines())
             self.addCleanup(failslab, probability=0)

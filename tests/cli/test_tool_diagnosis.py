@@ -7,7 +7,7 @@ from rig import PROTOCOLS, GuestTest, each
 
 INSTANCES = "/sys/kernel/tracing/instances"
 TAGS = {"megaset": "slix", "rf300": "rf300-8k", "easyident-hf": "tagit-plus",
-        "easyident-lf": "hitags-256"}
+        "easyident-lf": "hitags-256", "feig": "slix"}
 
 
 class Trace(GuestTest):

@@ -12,7 +12,7 @@ from rig import BUILD, PROTOCOLS, TOP, GuestTest, Machine, each
 
 KDIR = BUILD / "cache/kernel-6.1/build"
 COMPATIBLES = dict(zip(PROTOCOLS, ("megaset,iso-reader", "siemens,rf300", "easyident,hf",
-                                   "easyident,lf")))
+                                   "easyident,lf", "feig,iso-host")))
 
 
 def run(*argv, **env):

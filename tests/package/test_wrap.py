@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Numbers that take years to pass 32 bits. A module of the test's own puts them just before that."""
+"""Numbers that take years to pass 32 bits. A test module puts them just before that."""
 
 import shutil
 
@@ -31,4 +31,4 @@ class Wrap(Scratch, GuestTest):
                     self.assertNotIn("lost", event)
 
         sim.ctl("inject", "FF" * 10 + "0D")
-        wait_until(lambda: 0 < reader.json("get line-junk")["line-junk"] < 100, "the counter's wrap")
+        wait_until(lambda: 0 < reader.json("get line-junk")["line-junk"] < 100, "the wrap")

@@ -84,6 +84,8 @@ static const struct family {
 	/* With the manual's firmware, which cannot beep yet. */
 	{ "easyident-hf", EASYIDENT_SPEEDS, COMMON | ID(12) },
 	{ "easyident-lf", EASYIDENT_SPEEDS, COMMON | ID(11) | ID(25) | ID(30) },
+	/* An MR101, which has neither relay nor inputs. */
+	{ "feig", " 4800 9600 19200 38400 57600 115200 230400", COMMON | ID(12) | IDS(21, 23) },
 	{ "rdm6300", " 9600", COMMON | ID(53) },
 	{ "gwiot-7941e", " 9600", COMMON | ID(53) },
 };

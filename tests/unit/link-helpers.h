@@ -49,11 +49,13 @@ struct unit_log {
 	struct bytes last[RFID_FRAME_JUNK + 1];
 };
 
-static inline void log_unit(struct unit_log *log, enum rfid_frame_kind unit, const u8 *buf, size_t len)
+static inline void log_unit(struct unit_log *log, enum rfid_frame_kind unit, const u8 *buf,
+			    size_t len)
 {
 	static const char *const names[] = {
-		[RFID_FRAME_REPLY] = "reply", [RFID_FRAME_REPORT] = "report", [RFID_FRAME_TEXT] = "text",
-		[RFID_FRAME_ECHO] = "echo", [RFID_FRAME_CONTROL] = "control", [RFID_FRAME_DAMAGED] = "damaged",
+		[RFID_FRAME_REPLY] = "reply", [RFID_FRAME_REPORT] = "report",
+		[RFID_FRAME_TEXT] = "text", [RFID_FRAME_ECHO] = "echo",
+		[RFID_FRAME_CONTROL] = "control", [RFID_FRAME_DAMAGED] = "damaged",
 		[RFID_FRAME_JUNK] = "junk",
 	};
 	size_t used = strlen(log->text);

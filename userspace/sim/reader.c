@@ -68,6 +68,7 @@ static const struct setting reader_settings[] = {
 	{ "power", IN(struct reader, powered), SWITCH, READ_ONLY, JOURNAL },
 	{ "mute", IN(struct reader, muted), SWITCH, READ_ONLY, JOURNAL },
 	{ "boots", IN(struct reader, boots), READ_ONLY },
+	{ "crowd", IN(struct reader, one_wins), .menu = "collides|either" },
 	{ "next-error", IN(struct reader, next_error), .max = 999 },
 	{}
 };

@@ -24,6 +24,7 @@ struct reader {
 	bool powered;
 	bool muted;
 	bool rf;
+	bool one_wins;
 	unsigned int boots;
 	unsigned int beeps;
 	unsigned int flash_writes;

@@ -10,7 +10,7 @@ from .guest import Guest
 from .process import HostProcess, Process, wait_until
 from .qemu import ARM, UARTS, USB_PORTS
 
-PROTOCOLS = ("megaset", "rf300", "easyident-hf", "easyident-lf")
+PROTOCOLS = ("megaset", "rf300", "easyident-hf", "easyident-lf", "feig")
 LINES = ("pty", "uart", "usb")
 
 # The UART that a board description gives to serdev: the PL011, or COM2

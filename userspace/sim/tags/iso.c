@@ -23,10 +23,12 @@ size_t iso_inventory(struct reader *reader, uint8_t afi, struct tag **found)
 
 		if (answers(reader, tag) && tag->state != TAG_QUIET &&
 		    iso_afi_matches(afi, tag->afi.value)) {
-			*found = tag;
-			count++;
+			if (!count++ || (reader->one_wins && !random_below(count)))
+				*found = tag;
 		}
 	}
+	if (count && reader->one_wins)
+		count = 1;
 	return count && fault_strikes(FAULT_MISS) ? 0 : count;
 }
 
