@@ -8,8 +8,8 @@
 #include "serial/bus.h"
 
 /* Kbuild lists the tables of compatibles that are built in, in the order of detection. */
-#define FAMILY(name) extern const struct of_device_id rfid_##name##_compatibles[];
-RFID_FAMILIES
+#define FAMILY(name) rfid_##name##_compatibles[],
+extern const struct of_device_id RFID_FAMILIES rfid_end_of_families[];
 #undef FAMILY
 
 static const struct of_device_id * const tables[] __initconst = {
@@ -22,7 +22,7 @@ static const struct of_device_id * const tables[] __initconst = {
 static struct rfid_serial_family builtin = { .owner = THIS_MODULE, .name = KBUILD_MODNAME };
 
 /* Copies the tables into @all, unless that is NULL. Returns the number of entries. */
-static size_t __init join_tables(struct of_device_id *all)
+static size_t __init join_tables(void *all)
 {
 	const struct of_device_id * const *table, *id;
 	size_t count = 0;
@@ -30,13 +30,13 @@ static size_t __init join_tables(struct of_device_id *all)
 	for (table = tables; *table; table++)
 		for (id = *table; id->data; id++, count++)
 			if (all)
-				all[count] = *id;
+				memcpy(all + count * sizeof(*id), id, sizeof(*id));
 	return count;
 }
 
 static int __init register_builtin(void)
 {
-	struct of_device_id *all = kcalloc(join_tables(NULL) + 1, sizeof(*all), GFP_KERNEL);
+	void *all = kcalloc(join_tables(NULL) + 1, sizeof(*builtin.compatibles), GFP_KERNEL);
 	int err;
 
 	if (!all)

@@ -36,7 +36,7 @@ test-deb test-install: test-%:
 	@scripts/need $(GUEST_PACKAGES)
 	+@$(SUBMAKE) guest-tools
 	@scripts/system-image $* $(O)
-	@$(call run_tests,package,test_system.*_$*)
+	@$(call run_tests,package,test_system*_$*)
 
 test-fresh: ## demo and test in a Debian root that has only make and git
 	@scripts/test-fresh '$(T)'

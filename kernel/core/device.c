@@ -214,7 +214,7 @@ static int dump_from(unsigned long *number, struct rfid_dump *dump)
 	return 0;
 }
 
-static void for_each_device(void (*call)(struct rfid_device *rd))
+static void call_on_all(void (*call)(struct rfid_device *rd))
 {
 	struct rfid_device *rd;
 	unsigned long number;
@@ -237,8 +237,8 @@ static void end_pulses(struct rfid_device *rd)
 static void quiesce(void)
 {
 	rfid_set_suspending(true);
-	for_each_device(end_pulses);
-	for_each_device(rfid_supervisor_suspend);
+	call_on_all(end_pulses);
+	call_on_all(rfid_supervisor_suspend);
 }
 
 /* A notifier, because it runs while the lines still work, whichever driver they have. */
@@ -252,7 +252,7 @@ static int rfid_pm_notify(struct notifier_block *block, unsigned long action, vo
 		break;
 	default:
 		rfid_set_suspending(false);
-		for_each_device(rfid_supervisor_resume);
+		call_on_all(rfid_supervisor_resume);
 	}
 	return NOTIFY_OK;
 }

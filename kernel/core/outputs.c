@@ -189,10 +189,12 @@ int rfid_outputs_restore(struct rfid_device *rd)
 {
 	struct rfid_outputs *outputs = &rd->outputs;
 	struct rfid_output *output;
+	unsigned int i;
 	int err = 0;
 
 	mutex_lock(&outputs->lock);
-	for (output = outputs->output; !err && output < outputs->output + outputs->count; output++) {
+	for (i = 0; !err && i < outputs->count; i++) {
+		output = &outputs->output[i];
 		if (!output->is_set || output->pulse_end ||
 		    !(output->control->flags & RFID_CTRL_RESTORE))
 			continue;

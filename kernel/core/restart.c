@@ -21,7 +21,8 @@ struct rfid_restart {
  */
 bool rfid_signal_ends_call(void)
 {
-	struct sighand_struct *sighand = current->sighand;
+	/* Only this task could replace its own. */
+	struct sighand_struct *sighand = rcu_dereference_protected(current->sighand, true);
 	__sighandler_t handler;
 	bool ends = false;
 	int sig;

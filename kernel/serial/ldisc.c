@@ -111,7 +111,7 @@ static void ldisc_close(struct tty_struct *tty)
 	put_device(parent);
 }
 
-/* The line discipline before us may have stopped either direction, and nobody else would undo it. */
+/* The line discipline before us may have stopped either direction, and left it so. */
 static void restart_flow(struct tty_struct *tty)
 {
 	spin_lock_irq(&tty->flow.lock);
@@ -153,7 +153,7 @@ static int ldisc_open(struct tty_struct *tty)
 	tty->disc_data = bus;
 	tty->receive_room = 65536;
 	restart_flow(tty);
-	/* Whoever else opened the tty could take the line discipline off, and talk to the reader. */
+	/* Whoever else opened the tty could take us off it, and talk to the reader. */
 	bus->was_exclusive = test_and_set_bit(TTY_EXCLUSIVE, &tty->flags);
 
 	/* If no protocol can be probed, the port waits for one to be named. */
@@ -237,7 +237,8 @@ static __poll_t ldisc_poll(struct tty_struct *tty, struct file *file, poll_table
 	struct rfid_port_status status;
 
 	poll_wait(file, &tty->read_wait, wait);
-	if (READ_ONCE(bus->port->hung_up) || tty_hung_up_p(file) || test_bit(TTY_OTHER_CLOSED, &tty->flags))
+	if (READ_ONCE(bus->port->hung_up) || tty_hung_up_p(file) ||
+	    test_bit(TTY_OTHER_CLOSED, &tty->flags))
 		return EPOLLHUP;
 	rfid_bus_status(bus, &status);
 	return status.state == RFID_PORT_RUNNING ? EPOLLIN | EPOLLRDNORM : 0;

@@ -181,7 +181,8 @@ int rfid_port_wait(struct rfid_port *port, u64 deadline)
 static int port_set_line(struct rfid_port *port, const struct rfid_line *line)
 {
 	static const u32 parity_flags[] = {
-		[RFID_PARITY_ODD] = RFID_LINE_ODD_PARITY, [RFID_PARITY_EVEN] = RFID_LINE_EVEN_PARITY,
+		[RFID_PARITY_ODD] = RFID_LINE_ODD_PARITY,
+		[RFID_PARITY_EVEN] = RFID_LINE_EVEN_PARITY,
 	};
 	int refused;
 

@@ -46,7 +46,7 @@ static const struct rfid_control station_controls[] = {
 	{ }
 };
 
-/* Is this the address of another reader on the bus? */
+/* Is this the address of another reader on the bus? One that it is only trying is not. */
 bool rfid_serial_address_taken(struct rfid_reader *reader, u32 address)
 {
 	struct rfid_port *port = to_station(reader)->port;
@@ -55,7 +55,8 @@ bool rfid_serial_address_taken(struct rfid_reader *reader, u32 address)
 
 	mutex_lock(&port->lock);
 	list_for_each_entry(other, &port->drops.drops, node)
-		taken |= other->reader != reader && rfid_serial(other->reader)->address == address;
+		if (other->reader != reader)
+			taken |= READ_ONCE(other->reader->info.address) == address;
 	mutex_unlock(&port->lock);
 	return taken;
 }
@@ -143,7 +144,8 @@ static void station_online(struct rfid_reader *reader)
 	if (serial->on_bus)
 		rfid_reader_set_address(reader, serial->address);
 	dev_info_ratelimited(reader->dev, "%s on %s at %u baud, firmware %s\n", info->protocol,
-			     info->port, serial->baud, *info->firmware ? info->firmware : "unknown");
+			     info->port, serial->baud,
+			     *info->firmware ? info->firmware : "unknown");
 }
 
 static bool station_take_turn(struct rfid_reader *reader)

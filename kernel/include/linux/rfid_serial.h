@@ -115,7 +115,7 @@ void rfid_serial_unregister_family(struct rfid_serial_family *family);
 #ifdef CONFIG_RFID_SERDEV
 #define RFID_ALIAS_TABLE(table)	MODULE_DEVICE_TABLE(of, table)
 #else
-#define RFID_ALIAS_TABLE(table)
+#define RFID_ALIAS_TABLE(table)	static_assert(sizeof(table))
 #endif
 
 /* For a family in a module of its own. */
