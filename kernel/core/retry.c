@@ -1,9 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Staying with a tag when a step of a call fails. */
-#include "tag_op.h"
+#include "device.h"
 
 /* Failures in a row, with the tag still there, after which a call gives up. */
 #define RFID_MAX_RETRIES	4
+
+/* A reader without anticollision shows one of its tags at random, so ours gets more tries. */
+#define RFID_CROWD_TRIES	24
+
+static bool in_crowd(const struct rfid_tag_op *op)
+{
+	const struct rfid_presence *presence = &to_rfid_device(op->reader)->field.presence;
+
+	return !presence->anticollision && READ_ONCE(presence->count) > 1;
+}
 
 static bool worth_retrying(int err)
 {
@@ -19,7 +29,12 @@ static int repeat(struct rfid_tag_op *op, int (*check)(struct rfid_reader *, str
 
 	for (tries = 1;; tries++) {
 		err = check(reader, op);
-		if (!worth_retrying(err) || reader->link_error || tries == RFID_TRIES)
+		/* Whichever tag the check has shown, a command may reach another. */
+		if (op->unaddressed && in_crowd(op))
+			return -ENOTUNIQ;
+		if (!worth_retrying(err) || reader->link_error)
+			break;
+		if (tries >= (err == -ESTALE && in_crowd(op) ? RFID_CROWD_TRIES : RFID_TRIES))
 			break;
 		op->failures++;
 	}

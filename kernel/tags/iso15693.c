@@ -57,7 +57,8 @@ unsigned int rfid_iso15693_settle_size(struct rfid_tag *tag)
 	/* No reader sets that flag, so a probe would find nothing. */
 	if (chip->quirks & ISO15693_EXTENDED)
 		return 0;
-	tag->block_size = chip->block_size;
+	if (chip->block_size)
+		tag->block_size = chip->block_size;
 	tag->size = min_t(u32, chip->blocks, ISO15693_MAX_BLOCKS) * chip->block_size;
 	return tag->size ? 0 : ISO15693_MAX_BLOCKS;
 }

@@ -109,3 +109,12 @@ class WithoutAnticollision(SeveralTags):
         self.line.remove(uids[0])
         watch.expect("left", uids[0])
         self.assertEqual(self.reader.json("tag")["uid"], uids[1])
+
+    def test_a_reader_that_cannot_address_a_tag_refuses_a_crowd(self):
+        self.start("megaset", crowd="either", address_flag="ignored")
+        self.place()
+        self.round_trip()
+        self.reader.ctl("set poll-interval=5")
+        self.line.place("slix")
+        wait_until(lambda: len(self.listed()) == 2, "both tags")
+        self.fails("ENOTUNIQ", "read 0 4 --uid", self.uid)

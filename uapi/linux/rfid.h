@@ -119,8 +119,8 @@ struct rfid_area {
  * @RFID_TAG_HAS_AFI: it has told its AFI
  * @RFID_TAG_HAS_DSFID: it has told its DSFID
  * @RFID_TAG_HAS_IC_REFERENCE: it has told its IC reference
- * @RFID_TAG_TRUNCATED: it has more memory than can be reached, which is 256 blocks.
- *	Its size and its areas cover only those.
+ * @RFID_TAG_TRUNCATED: it may have more memory than can be reached, which for an ISO
+ *	tag is 256 blocks. Its size and its areas cover only that much.
  * @RFID_TAG_NO_ACCESS: this reader cannot reach its memory, so reads and writes give
  *	EOPNOTSUPP. Its size is 0 if that is not known.
  */

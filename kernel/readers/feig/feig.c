@@ -296,7 +296,8 @@ static const u32 feig_speeds[] = { 38400, 9600, 19200, 57600, 115200, 230400, 48
 static const struct rfid_serial_driver feig_driver = {
 	.core = {
 		.name		= "feig",
-		.flags		= RFID_DRIVER_ADDRESSED | RFID_DRIVER_ANTICOLLISION,
+		.flags		= RFID_DRIVER_ADDRESSED | RFID_DRIVER_ANTICOLLISION |
+				  RFID_DRIVER_READ_FIRST,
 		.priv_size	= sizeof(struct feig),
 		.controls	= feig_controls,
 		.kinds		= feig_kinds,
