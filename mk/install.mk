@@ -55,6 +55,7 @@ endif
 ifeq ($(DESTDIR)$(shell id -u),0)
 	ldconfig
 	getent group rfid >/dev/null || groupadd --system rfid
+	getent group uinput >/dev/null || groupadd --system uinput
 endif
 
 uninstall-tools:

@@ -13,6 +13,8 @@ WERROR ?= -Werror
 PKG_CONFIG ?= pkg-config
 
 BUILD_PACKAGES := gcc libc6-dev pkg-config libnl-genl-3-dev libjson-c-dev libinih-dev
+# Optional: without them, rfidctl lacks "type".
+BUILD_PACKAGES += libevdev-dev libxkbcommon-dev xkb-data
 
 # Asked once, and only by a recipe that needs it: the module builds without these libraries.
 pkg = $(or $(shell $(PKG_CONFIG) $(1) 2>/dev/null),$(error \
@@ -21,6 +23,11 @@ DEP_CFLAGS = $(eval DEP_CFLAGS := $$(call pkg,--cflags libnl-genl-3.0 json-c ini
 NL_LIBS = $(call pkg,--libs libnl-genl-3.0)
 JSON_LIBS = $(call pkg,--libs json-c)
 INI_LIBS = $(call pkg,--libs inih)
+KEYBOARD_MODULES := libevdev xkbcommon
+KEYBOARD ?= $(shell $(PKG_CONFIG) --exists $(KEYBOARD_MODULES) 2>/dev/null && echo y)
+HAVE_KEYBOARD := $(filter y,$(KEYBOARD))
+KEYBOARD_CFLAGS = $(if $(HAVE_KEYBOARD),-DHAVE_KEYBOARD $(call pkg,--cflags $(KEYBOARD_MODULES)))
+KEYBOARD_LIBS = $(if $(HAVE_KEYBOARD),$(call pkg,--libs $(KEYBOARD_MODULES)))
 
 BASE_CFLAGS = -std=gnu11 -Wall -Wextra $(WERROR) -MMD -MP -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 \
 	-DRFID_VERSION='"$(VERSION)"' -Iuapi -Iuserspace/lib -Iuserspace/formats $(DEP_CFLAGS)
@@ -43,7 +50,7 @@ deps: ## install the Debian packages that the tools and man pages need
 	@scripts/need $(BUILD_PACKAGES) scdoc kmod
 
 # Rewritten only when the compiler or its flags change, which then rebuilds everything.
-BUILD_FLAGS = $(subst ','\'',$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) $(VERSION))
+BUILD_FLAGS = $(subst ','\'',$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) $(VERSION) $(HAVE_KEYBOARD))
 $(O)/obj/flags: FORCE
 	@mkdir -p $(@D); echo '$(BUILD_FLAGS)' | cmp -s - $@ || echo '$(BUILD_FLAGS)' >$@
 .PHONY: FORCE
@@ -63,9 +70,11 @@ $(LIBRFID): $(call objects,userspace/lib) userspace/lib/librfid.map
 		-Wl,--version-script=userspace/lib/librfid.map $(NL_LIBS)
 	$(Q)ln -sf $(@F) $(@D)/$(SONAME); ln -sf $(SONAME) $(@D)/librfid.so
 
+$(addprefix $(O)/obj/userspace/rfidctl/,cmd-type.o keyboard.o): PART_CFLAGS = $(KEYBOARD_CFLAGS)
+
 # rfidctl holds its own copy of the library, so that it runs wherever it is copied to.
 $(O)/bin/rfidctl: $(call objects,userspace/rfidctl) $(O)/obj/formats.a $(O)/obj/librfid.a
-	$(call show,LD) $(LINK) $(NL_LIBS) $(JSON_LIBS) $(INI_LIBS) -lm
+	$(call show,LD) $(LINK) $(NL_LIBS) $(JSON_LIBS) $(INI_LIBS) $(KEYBOARD_LIBS) -lm
 
 $(O)/bin/rfid-sim: $(call objects,userspace/sim) $(O)/obj/formats.a
 	$(call show,LD) $(LINK) $(JSON_LIBS) -lm

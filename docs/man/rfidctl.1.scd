@@ -29,7 +29,7 @@ of *-* is standard input or output.
 
 *-d*, *--device* _READER_
 	A node such as *rfid0*, a name from the settings, or a path. It may be left out when there is one
-	reader. Without it *list*, *watch* and *trace* cover all.
+	reader. Without it *list*, *watch*, *run*, *type* and *trace* cover all.
 
 *--json*
 	Print JSON, see *JSON*.
@@ -146,6 +146,31 @@ Every command under *TAG COMMANDS* also takes:
 	initial ones, none older than 3 s or from before a suspend, and no tag that
 	has stayed on its reader through an outage. *--repeat-delay* implies it, and
 	also drops a tag that arrived on the same reader less than so long before.
+
+*run* [_OPTION_]... *--* _COMMAND_ [_ARGUMENT_]...
+	Run _COMMAND_ for each scan (see *watch --scans*), one at a time, in order and
+	with no shell. The tag is in its *ENVIRONMENT*. A command that fails or takes
+	over 3 s is reported, and so is each scan that is dropped. Up to 256 can wait.
+
+	*--repeat-delay* _SECONDS_
+		As for *watch*.
+
+	*--left*
+		Run it again when that tag leaves, or its reader goes offline.
+
+	*--timeout* _SECONDS_
+		Then send SIGTERM to the command's process group, and SIGKILL at most
+		2 s later.
+
+	*--max-age* _SECONDS_
+		Drop a scan that has waited for so long; 3 by default.
+
+*type* [*--format* _FORMAT_] [*--layout* _LAYOUT_] [*--repeat-delay* _SECONDS_]
+	Type each scan and Enter, as a keyboard. _FORMAT_ is *uid* (the default), or
+	a number printed on an EM4100 badge: *dez10*, *dez8*, *wiegand26*, *ik2* or
+	*unique*. _LAYOUT_ is the XKB layout of the desktop, such as *fr* or
+	*de(neo)*; by default *us*. It needs the right to write /dev/uinput, which
+	the group *uinput* has.
 
 *tags*
 	The type and UID of each tag in the field, oldest first.
@@ -366,6 +391,23 @@ After a failure the last line of standard error is an object with *error* (the
 name of the errno, such as *ENOMEDIUM*), *message* and, after a call on a tag or
 the EEPROM, *done* and *reader_error*.
 
+# ENVIRONMENT
+
+*run* sets these for its command. What does not apply is empty.
+
+*RFID_EVENT*
+	*arrived* or *left*.
+
+*RFID_UID*, *RFID_TYPE*, *RFID_BADGE*
+	The UID in hex, the type of tag, and the *dez10* number of an EM4100 badge.
+
+*RFID_READER*, *RFID_NAME*
+	Such as *rfid0*, and the reader's name from the settings.
+
+*RFID_DATA*, *RFID_TEXT*, *RFID_ERROR*
+	What auto-read has read, in hex; the same as text up to the first zero byte,
+	with backslashes and control characters escaped; or the name of its errno.
+
 # FILES
 
 /etc/rfid/readers.conf
@@ -383,13 +425,19 @@ hold-off = 900
 /dev/rfid/_NAME_
 	A link to the node of the reader with that name.
 
+/etc/rfid/on-scan
+	The program that *rfid-run.service* runs for each scan.
+
+/etc/rfid/run.conf, /etc/rfid/type.conf
+	A line *OPTIONS="*...*"* for *rfid-run.service* and *rfid-type.service*.
+
 # EXIT STATUS
 
 0 done, 1 failed or interrupted, 2 wrong usage, 3 no tag.
 
 A tag that left part-way also gives 3, so that does not mean that nothing was
-written; the message and *done* tell how much. For *attach*, *watch* and
-*trace*, an interrupt is the usual end and gives 0.
+written; the message and *done* tell how much. For *attach*, *watch*, *run*,
+*type* and *trace*, an interrupt is the usual end and gives 0.
 
 # EXAMPLES
 
@@ -403,6 +451,8 @@ rfidctl dump pallet.json
 rfidctl ndef write --uri https://example.org/
 rfidctl set auto-read-offset=0 auto-read-length=16
 rfidctl --json watch
+rfidctl run --repeat-delay 5 -- printenv RFID_UID
+rfidctl type --format dez10 --layout fr
 rfidctl lock 0 4 --uid E004011012345678 --irreversible
 ```
 

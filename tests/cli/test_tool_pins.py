@@ -12,6 +12,7 @@ OPTIONS = {
     "attach": "protocol baud address scan rs485 background timeout force set all config",
     "detach": "config", "configure": "config names", "tags": "", "pulse": "",
     "watch": "count scans repeat-delay", "trace": "count record",
+    "run": "repeat-delay left timeout max-age", "type": "repeat-delay format layout",
     "beep": "duration", "raw": "text",
     "eeprom read": "raw", "eeprom write": "file raw",
     "read": f"{TAG} raw", "write": f"{TAG} file raw", "check": f"{TAG} write",

@@ -119,6 +119,8 @@ class Completion(GuestTest):
             "set rel\tof\tled1=b": "set relay=off led1=blink",
             "set inp": "set inp",
             "pulse re": "pulse relay",
+            "type --format wi\t--layout lata": "type --format wiegand26 --layout latam",
+            "run --le\t-- rfid-si\t/tmp/pal": "run --left -- rfid-sim /tmp/pallet.json",
         }.items():
             shell.expect("ready> ")
             shell.write(f"rfidctl {typed}\t\x01echo =\n")

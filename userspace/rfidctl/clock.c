@@ -21,6 +21,11 @@ uint64_t now_ns(void)
 	return read_clock(CLOCK_MONOTONIC);
 }
 
+uint64_t boottime_ns(void)
+{
+	return read_clock(CLOCK_BOOTTIME);
+}
+
 uint64_t ms_since(uint64_t monotonic_ns)
 {
 	return (now_ns() - monotonic_ns) / NS_PER_MS;

@@ -4,8 +4,7 @@
 #include <signal.h>
 #include <unistd.h>
 
-#include "claim.h"
-#include "settings.h"
+#include "scans.h"
 
 static void print_as_json(const struct rfid_notice *notice)
 {
@@ -103,7 +102,7 @@ static int next_notice(struct rfid_monitor *monitor, bool scans, const struct rf
 	while (!interrupted()) {
 		int ret = scans ? rfid_monitor_next_scan(monitor, 0, notice) :
 				  rfid_monitor_next(monitor, 0, notice);
-		bool passing = ret == -EMFILE || ret == -ENFILE || ret == -ENOMEM;
+		bool passing = is_passing(ret);
 
 		if (ret != -EAGAIN && !passing)
 			return ret;
@@ -118,42 +117,19 @@ static int next_notice(struct rfid_monitor *monitor, bool scans, const struct rf
 	return -EINTR;
 }
 
-/* A reader that the settings name is worth waiting for. Any other has to be there. */
-static enum status check_reader(struct cli *cli)
-{
-	const char *name = cli->opt[OPT_DEVICE];
-	struct settings settings;
-	bool listed = false;
-	uint32_t number;
-
-	if (name && rfid_name_in(name)) {
-		settings_load(&settings, NULL, NULL);
-		listed = settings_find(&settings, rfid_name_in(name));
-		settings_free(&settings);
-	}
-	return listed ? STATUS_DONE : chosen_reader(cli, &number);
-}
-
 enum status cmd_watch(struct cli *cli)
 {
 	bool scans = cli->opt[OPT_SCANS] || cli->opt[OPT_REPEAT_DELAY];
 	const struct rfid_notice *notice;
 	struct rfid_monitor *monitor;
-	uint32_t count = 0, delay_ms = 0;
 	enum status status;
-	int ret;
+	uint32_t count = 0;
+	int ret = 0;
 
 	status = parse_number("--count", cli->opt[OPT_COUNT], 1, UINT32_MAX, &count) ?:
-		 parse_seconds("--repeat-delay", cli->opt[OPT_REPEAT_DELAY], &delay_ms) ?:
-		 check_reader(cli);
+		 open_monitor(cli, &monitor);
 	if (status)
 		return status;
-	catch_signals();
-	ret = rfid_monitor_open_name(cli->opt[OPT_DEVICE], &monitor);
-	if (ret == -ENOPKG)
-		return fail_no_module();
-	if (!ret)
-		rfid_monitor_set_repeat_delay(monitor, delay_ms);
 
 	for (uint64_t lines = 0; !ret && (!count || lines < count); lines++) {
 		ret = next_notice(monitor, scans, &notice);

@@ -8,6 +8,8 @@
 #define DATA_OPTIONS	(OPT(RAW) | OPT(FILE))
 #define DATA_SYNOPSIS	"OFFSET (HEX... | --file FILE [--raw])"
 #define DATA_DETAILS	"FILE holds hex, or with --raw the bytes themselves; - is standard input."
+#define REPEAT_DELAY_HELP \
+	"  --repeat-delay SECONDS  ignore a tag that has just arrived before\n"
 #define CONFIRMED	"--uid E004011012345678 --irreversible"
 
 const struct command commands[] = {
@@ -51,6 +53,25 @@ const struct command commands[] = {
 	  "  --repeat-delay SECONDS  likewise, and none of a tag that has just arrived before\n"
 	  "  --count N               end after N lines",
 	  "watch\n-d rfid0 --json watch\n-d front-door watch --scans --repeat-delay 5" },
+	{ "run", cmd_run, 1, INT_MAX,
+	  OPT(DEVICE) | OPT(REPEAT_DELAY) | OPT(LEFT) | OPT(TIMEOUT) | OPT(MAX_AGE),
+	  "[OPTION]... -- COMMAND [ARGUMENT]...", "run a command for each scan",
+	  "Commands run one at a time, with no shell. The tag is in RFID_UID, RFID_TYPE,\n"
+	  "RFID_BADGE, RFID_DATA and RFID_TEXT, and the reader in RFID_READER and RFID_NAME.\n\n"
+	  REPEAT_DELAY_HELP
+	  "  --left                  run it again when the tag leaves, with RFID_EVENT=left\n"
+	  "  --timeout SECONDS       end a command that runs for longer\n"
+	  "  --max-age SECONDS       drop a scan that has waited for longer; 3 by default",
+	  "-d front-door run --repeat-delay 5 -- printenv RFID_UID\n"
+	  "-d jukebox run --left -- ./jukebox.sh" },
+	{ "type", cmd_type, 0, 0, OPT(DEVICE) | OPT(REPEAT_DELAY) | OPT(FORMAT) | OPT(LAYOUT),
+	  "[OPTION]...", "type each scan and Enter, as a keyboard",
+	  "  --format FORMAT         uid, or the number on an EM4100 badge:\n"
+	  "                          " BADGE_FORMATS "\n"
+	  "  --layout LAYOUT         that of the desktop, such as fr or 'de(neo)'; else us\n"
+	  REPEAT_DELAY_HELP
+	  "\nIt needs the right to write /dev/uinput, which the group 'uinput' has.",
+	  "-d desk type\n-d desk type --format dez10 --layout fr" },
 	{ "tags", cmd_tags, 0, 0, OPT(DEVICE), "", "list the tags in the field", NULL, "tags" },
 	{ "tag", cmd_tag, 0, 0, TAG_OPTIONS, "", "show the tag in the field", NULL,
 	  "tag\ntag --wait=10" },

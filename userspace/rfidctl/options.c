@@ -11,9 +11,6 @@
 #define OPTION(id, name, argument) \
 	[OPT_##id] = { name, argument, NULL, LONG_BASE + OPT_##id }
 
-/* Hex with separators, in UTF-16, takes this many bytes of a file for each byte. */
-#define FILE_BYTES_PER_BYTE 16
-
 static const struct option options[NUM_OPTIONS + 1] = {
 	OPTION(DEVICE, "device", required_argument),
 	OPTION(JSON, "json", no_argument),
@@ -51,6 +48,9 @@ static const struct option options[NUM_OPTIONS + 1] = {
 	OPTION(SCANS, "scans", no_argument),
 	OPTION(REPEAT_DELAY, "repeat-delay", required_argument),
 	OPTION(RECORD, "record", required_argument),
+	OPTION(LEFT, "left", no_argument),
+	OPTION(MAX_AGE, "max-age", required_argument),
+	OPTION(LAYOUT, "layout", required_argument),
 };
 
 static enum status unknown_option(const char *word)
@@ -214,36 +214,23 @@ enum status parse_call(struct cli *cli)
 			 RFID_MAX_PASSWORD, &call->password.len);
 }
 
-static enum status load_data(const char *path, bool raw, uint8_t *data, uint32_t *length)
+static enum status load_raw(const char *path, uint8_t *data, uint32_t *length)
 {
-	size_t limit = RFID_MAX_TRANSFER * (raw ? 1 : FILE_BYTES_PER_BYTE);
 	struct errmsg err;
 	uint8_t *content;
-	char *text;
-	ssize_t count = input_file(path, limit, &content, &err);
+	ssize_t count = input_file(path, RFID_MAX_TRANSFER, &content, &err);
 
 	if (count < 0)
 		return fail(count, "%s", err.text);
-	if (raw) {
-		memcpy(data, content, count);
-	} else {
-		count = text_decode(content, count, &text, &err);
-		if (!count) {
-			count = input_hex(text, data, RFID_MAX_TRANSFER, &err);
-			free(text);
-		}
-	}
+	memcpy(data, content, count);
 	free(content);
 	if (!strcmp(path, "-"))
 		path = "standard input";
-	if (count < 0)
-		return fail(count, "%s: %s; if it is not hex but the bytes themselves, add --raw",
-			    path, err.text);
 	*length = count;
 	return count ? STATUS_DONE : fail(EINVAL, "%s holds no bytes", path);
 }
 
-/* Takes the arguments from @first on, or --file. The caller frees @data, also on failure. */
+/* Takes the arguments from @first on, or a raw --file. The caller frees @data in any case. */
 enum status parse_data(const struct cli *cli, int first, uint8_t **data, uint32_t *length)
 {
 	enum status status = STATUS_DONE;
@@ -254,7 +241,7 @@ enum status parse_data(const struct cli *cli, int first, uint8_t **data, uint32_
 	if (words == !!cli->opt[OPT_FILE])
 		return usage("give the data either as HEX or with --file");
 	if (!words)
-		return load_data(cli->opt[OPT_FILE], cli->opt[OPT_RAW], *data, length);
+		return load_raw(cli->opt[OPT_FILE], *data, length);
 	if (cli->opt[OPT_RAW])
 		return usage("--raw belongs to --file");
 	if (!strcmp(cli->argv[first], "-"))

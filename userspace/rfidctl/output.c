@@ -132,7 +132,7 @@ enum status finish(const struct cli *cli, struct json_object *result)
 
 void print_safely(const void *text, size_t len)
 {
-	char *safe = must(text_for_terminal(text, len));
+	char *safe = must(text_escape(text, len));
 
 	fputs(safe, stdout);
 	free(safe);

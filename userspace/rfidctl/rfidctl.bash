@@ -36,7 +36,17 @@ _rfidctl_value()
 		_rfidctl_offer megaset rf300 easyident-hf easyident-lf rdm6300 rdm630 id-12la gwiot-7941e
 		;;
 	--baud) _rfidctl_offer 9600 19200 38400 57600 115200 ;;
-	--format) _rfidctl_offer json bin proxmark eml nfc rfid ;;
+	--format)
+		if [[ ${words[0]:-} == type ]]; then
+			_rfidctl_offer uid dez10 dez8 wiegand26 ik2 unique
+		else
+			_rfidctl_offer json bin proxmark eml nfc rfid
+		fi
+		;;
+	--layout)
+		_rfidctl_offer "$(sed -n '/^! layout/,/^$/s/^  \([a-z]*\) .*/\1/p' \
+			/usr/share/X11/xkb/rules/evdev.lst 2>/dev/null)"
+		;;
 	--from) _rfidctl_offer json bin proxmark eml nfc rfid ;;
 	--file | --config | --record) _rfidctl_files ;;
 	--*) ;;
@@ -56,6 +66,11 @@ _rfidctl_argument()
 		_rfidctl_files
 		;;
 	dump | restore | show | convert*) _rfidctl_files ;;
+	run)
+		compopt -o filenames 2>/dev/null
+		mapfile -t COMPREPLY < <(compgen -c -- "$cur")
+		;;
+	run*) _rfidctl_files ;;
 	ndef | eeprom | item) _rfidctl_offer read write ;;
 	'item write'*)
 		compopt -o nospace 2>/dev/null
@@ -78,7 +93,7 @@ _rfidctl()
 	local program=$1 cur=${COMP_WORDS[COMP_CWORD]} device='' owner='' word i
 	local valued=' -d --device --uid --password --protocol --baud --address --timeout --count'
 	valued+=' --duration --file --format --from --text --language --uri '
-	valued+='--set --config --repeat-delay --record '
+	valued+='--set --config --repeat-delay --record --max-age --layout '
 	local -a words=()
 
 	# bash makes "=" a word of its own. $owner is the option or control that awaits a value.

@@ -32,6 +32,8 @@
 #define LISTEN_ONLY_NAMES	"rdm6300, rdm630, id-12la, gwiot-7941e"
 #define PROTOCOL_NAMES		"megaset, rf300, easyident-hf, easyident-lf, " LISTEN_ONLY_NAMES
 
+#define BADGE_FORMATS	"dez10, dez8, wiegand26, ik2 or unique"
+
 #define BATCH_STEPS	"'read OFFSET LENGTH', 'write OFFSET HEX' or 'fill BYTE OFFSET LENGTH'"
 
 enum status {
@@ -78,6 +80,9 @@ enum option_id {
 	OPT_SCANS,
 	OPT_REPEAT_DELAY,
 	OPT_RECORD,
+	OPT_LEFT,
+	OPT_MAX_AGE,
+	OPT_LAYOUT,
 	NUM_OPTIONS
 };
 
@@ -192,6 +197,7 @@ __printf(2, 3) void print_field(const char *label, const char *fmt, ...);
 
 /* clock.c */
 uint64_t now_ns(void);
+uint64_t boottime_ns(void);
 uint64_t ms_since(uint64_t monotonic_ns);
 char *time_of_day(uint64_t monotonic_ns, char text[16]);
 char *utc_date(uint64_t monotonic_ns, char text[32]);
@@ -259,12 +265,14 @@ enum status cmd_raw(struct cli *cli);
 enum status cmd_read(struct cli *cli);
 enum status cmd_reset(struct cli *cli);
 enum status cmd_restore(struct cli *cli);
+enum status cmd_run(struct cli *cli);
 enum status cmd_save(struct cli *cli);
 enum status cmd_set(struct cli *cli);
 enum status cmd_state(struct cli *cli);
 enum status cmd_tag(struct cli *cli);
 enum status cmd_tags(struct cli *cli);
 enum status cmd_trace(struct cli *cli);
+enum status cmd_type(struct cli *cli);
 enum status cmd_watch(struct cli *cli);
 enum status cmd_write(struct cli *cli);
 
