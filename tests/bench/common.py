@@ -51,6 +51,11 @@ def p99(samples: Sequence[float]) -> float:
     return quantiles(samples, n=100)[-1]
 
 
+def type_of(chip: str) -> str:
+    """What the baseline calls it."""
+    return chip.removeprefix("em").split("-")[0]
+
+
 def ask(client: Process, command: str) -> Any:
     client.write(command + "\n")
     answer = client.json(timeout=120)

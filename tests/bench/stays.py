@@ -9,7 +9,7 @@ from typing import Any, Callable, Iterator, Optional
 
 import floor
 import plot
-from common import Row, ask, attached, baseline, running, simulator
+from common import Row, ask, attached, baseline, running, simulator, type_of
 from rig import Guest, Process, Sim, wait_until
 
 PASSES, BATCH = 100, 10
@@ -48,7 +48,8 @@ BELTS = {
     "megaset": Belt("megaset", "slix", floor.polled_stay, 200, 160, target=0.8, fast="mode a2",
                     fixed="coding=1-of-4 data-rate=high"),
     "easyident-hf": Belt("easyident-hf", "slix", floor.polled_stay, 150, 50, target=1.1),
-    "easyident-lf": Belt("easyident-lf", "hitags-2048", floor.reported_stay, 600, 60),
+    "easyident-lf": Belt("easyident-lf", "em4150", floor.reported_stay, 500, 60),
+    "hitag-s": Belt("easyident-lf", "hitags-2048", floor.reported_stay, 600, 60, works=("read",)),
     "rf300": Belt("rf300", "rf300-8k", floor.rf300_stay, 200, 20, baud=115200),
     "rdm6300": Belt("rdm6300", "em4100", floor.listened_stay, 500, 65, works=("uid",)),
     "bus": Belt("megaset", "slix", floor.polled_stay, 1300, 600, readers=8, fast="mode a2"),
@@ -74,7 +75,7 @@ class Trial:
             commands.append(f"pass {delay} {stay_ms} {self.belt.chip} fill=random\n")
             delay += stay_ms
         # A tag that no reader sees marks the time by which the last result is in.
-        unseen = "hitag2" if self.belt.chip != "hitags-2048" else "slix"
+        unseen = "hitag2" if self.belt.protocol != "easyident-lf" else "slix"
         commands.append(f"pass {delay + self.belt.gap_ms} 1 {unseen}\n")
         self.sim.process.write("".join(commands))
         answers = [self.sim.process.readline().split() for _ in commands]
@@ -142,7 +143,7 @@ def _plain(guest: Guest, belt: Belt, work: str, least_ms: float, mode: str = "")
     with _simulator(guest, belt) as sim, baseline(sim) as client:
         if mode:
             ask(client, mode)
-        ask(client, f"catch {work} {belt.readers} {belt.chip.split('-')[0]} {OFFSET} {WRITTEN}")
+        ask(client, f"catch {work} {belt.readers} {type_of(belt.chip)} {OFFSET} {WRITTEN}")
         return Trial(belt, work, sim, client).shortest(least_ms)
 
 

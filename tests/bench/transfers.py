@@ -8,7 +8,7 @@ from typing import Any, Callable, Iterator
 
 import causes
 import floor
-from common import Row, ask, attached, baseline, ours, simulator
+from common import Row, ask, attached, baseline, ours, simulator, type_of
 from rig import TRAFFIC, Guest, Process, Sim, tracing
 
 SAMPLES = 3
@@ -28,10 +28,6 @@ MODES = {
 
 # Makes a row of the work, its offset and data, our samples and the baseline's.
 Judge = Callable[[str, int, bytes, list[float], float], Row]
-
-
-def _type(chip: str) -> str:
-    return chip.removeprefix("em").split("-")[0]
 
 
 def _in_each_mode(client: Process, protocol: str, run: Callable[[], Any]) -> dict[str, float]:
@@ -99,7 +95,7 @@ def _both_ways(guest: Guest, line: str, protocol: str, baud: int, chip: str, wor
         for work in works:
             plain_uid = plain_sim.place(chip)
             times = _in_each_mode(plain, protocol, partial(
-                _transfer, plain_sim, plain, f"{work} {_type(chip)}", plain_uid, work, offset,
+                _transfer, plain_sim, plain, f"{work} {type_of(chip)}", plain_uid, work, offset,
                 data))
             plain_sim.remove()
 
@@ -144,7 +140,7 @@ def short_calls(guest: Guest, line: str, protocol: str) -> Iterator[Row]:
         uid = sim.place(chip)
         with baseline(sim) as plain:
             times = _in_each_mode(plain, protocol, partial(
-                _transfer, sim, plain, f"repeat {SHORT_CALLS} {_type(chip)}", uid, "read",
+                _transfer, sim, plain, f"repeat {SHORT_CALLS} {type_of(chip)}", uid, "read",
                 SHORT_OFFSET, data))
         with ours(sim) as client:
             ask(client, f"call {uid} 0 20000")

@@ -309,16 +309,19 @@ static void lf_transfer(enum access access, const char *type, size_t at, size_t 
 {
 	bool em4150 = !strcmp(type, "4150");
 	static char selected[16];
-	uint32_t uid;
+	uint32_t uid = 0;
 
 	value_of(easyident("login", ""));
 	if (strcmp(selected, type))
 		value_of(easyident("sel", "%s,", type));
 	snprintf(selected, sizeof(selected), "%s", type);
-	uid = value_of(em4150 ? easyident("rd", "32,") : easyident("auth", ""));
+	if (!em4150)
+		value_of(easyident("auth", ""));
+	else if (!catching)
+		uid = value_of(easyident("rd", "32,"));
 	for (; at < end; at += BLOCK) {
 		easyident_block(access, at, false);
-		if (em4150 && (access != READ || at + BLOCK == end))
+		if (em4150 && !catching && (access != READ || at + BLOCK == end))
 			require(value_of(easyident("rd", "32,")) == uid, "the UID check");
 	}
 	value_of(easyident("logout", ""));
@@ -395,7 +398,8 @@ static void catch_lf(void)
 
 	if (logged_in)
 		easyident("logout", "");
-	take_report(8, ",#0000\r\n");
+	/* From the factory, only an EM4150 is reported in the short form. */
+	take_report(8, strcmp(job.type, "4150") ? ",#0000\r\n" : "0\r\n");
 	logged_in = has_work();
 	if (logged_in)
 		lf_transfer(job.access, job.type, job.at, job.end);
