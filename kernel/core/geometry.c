@@ -184,6 +184,9 @@ int rfid_tag_describe(struct rfid_tag_op *op)
 		blocks_to_probe = op->kind->settle_size(&op->tag);
 	if (blocks_to_probe && op->opened) {
 		err = probe_size(op, blocks_to_probe);
+		/* It may be another tag's end that has been found. */
+		if (!err && op->unaddressed)
+			err = rfid_tag_confirm(op);
 		if (err)
 			return err;
 	}

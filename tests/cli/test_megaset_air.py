@@ -86,6 +86,14 @@ class Addressing(Air):
         self.line.ctl("after 2 ISO:20 swap tagit-plus fill=random")
         self.fails("ESTALE", "read 0 16")
 
+    @each(flag=["ignored", "fails"])
+    def test_size_of_a_newcomer_is_not_taken(self, flag):
+        self.start(address_flag=flag)
+        self.place()
+        uid = self.line.ctl("swap iso blocks=256 sysinfo=off")
+        self.line.ctl("after 3 ISO:20 swap iso blocks=256")
+        self.fails("ESTALE", "tag --uid", uid)
+
     def test_states_that_need_an_address(self):
         self.start(address_flag="fails")
         self.place()

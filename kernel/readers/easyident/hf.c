@@ -15,16 +15,20 @@
  * @ei: what it shares with the LF reader
  * @takes_uid: "sel" has worked with a UID
  * @unselected: the tag of this call is there, but cannot be selected
+ * @seen: what the latest inventory has shown; zeros for no tag
  */
 struct easyident_hf {
 	struct easyident ei;
 	bool takes_uid;
 	bool unselected;
+	u8 seen[ISO15693_UID_LEN];
 };
 
 /* Returns -ENOMEDIUM for no tag. */
-static int hf_inventory(struct rfid_reader *reader, u8 *uid)
+static int hf_inventory(struct rfid_reader *reader)
 {
+	struct easyident_hf *hf = reader->priv;
+	u8 uid[ISO15693_UID_LEN];
 	struct rfid_sighting sighting = {
 		.type = RFID_TAG_ISO15693,
 		.uid = uid,
@@ -32,12 +36,14 @@ static int hf_inventory(struct rfid_reader *reader, u8 *uid)
 	};
 	int err;
 
+	memset(hf->seen, 0, sizeof(hf->seen));
 	err = easyident_command(reader, EASYIDENT_TAG, "inv");
 	if (err)
 		return err == -EIO ? -ENOMEDIUM : err;
 	if (easyident_decode_bytes(easyident_args(reader), uid, ISO15693_UID_LEN) ||
 	    uid[0] != ISO15693_UID_MARK)
 		return -ENOMEDIUM;
+	memcpy(hf->seen, uid, sizeof(uid));
 
 	rfid_serial_lock(reader);
 	sighting.time = rfid_serial_rx_time(reader);
@@ -48,20 +54,30 @@ static int hf_inventory(struct rfid_reader *reader, u8 *uid)
 
 static int hf_poll(struct rfid_reader *reader)
 {
-	u8 uid[ISO15693_UID_LEN];
-	int err = hf_inventory(reader, uid);
+	int err = hf_inventory(reader);
 
 	return err == -ENOMEDIUM ? 0 : err;
 }
 
 static int hf_confirm(struct rfid_reader *reader, struct rfid_tag_op *op)
 {
-	u8 uid[ISO15693_UID_LEN];
-	int err = hf_inventory(reader, uid);
+	struct easyident_hf *hf = reader->priv;
+	int err = hf_inventory(reader);
 
 	if (err)
 		return err;
-	return rfid_uid_is(&op->tag.uid, uid, sizeof(uid)) ? 0 : -ESTALE;
+	return rfid_uid_is(&op->tag.uid, hf->seen, sizeof(hf->seen)) ? 0 : -ESTALE;
+}
+
+/*
+ * By the manual, a tag that has been out of the field cannot be read before a new "sel".
+ * Auto-read relies on that alone, since its tag may be gone before another inventory.
+ */
+static int hf_finish(struct rfid_reader *reader, struct rfid_tag_op *op)
+{
+	if (op->automatic && !(op->quirks & ISO15693_NO_SELECT))
+		return 0;
+	return hf_confirm(reader, op);
 }
 
 /* The manual's one example has no UID, and selects the tag of the last inventory. */
@@ -81,6 +97,10 @@ static int hf_select(struct rfid_reader *reader, struct rfid_tag_op *op, bool af
 	int refusal, err = 0;
 	u32 code;
 
+	/* Right after the tag's inventory, its UID would only lengthen the request. */
+	if (op->automatic && !after_failure &&
+	    rfid_uid_is(&op->tag.uid, hf->seen, sizeof(hf->seen)))
+		return easyident_command(reader, EASYIDENT_TAG, "sel,");
 	if (easyident_lacks(reader, EASYIDENT_SEL_UID))
 		return hf_select_last(reader, op);
 
@@ -220,7 +240,7 @@ static const struct rfid_control hf_controls[] = {
 
 static const struct rfid_tag_ops hf_tag_ops = {
 	.open		= hf_open,
-	.confirm	= hf_confirm,
+	.confirm	= hf_finish,
 	.read		= hf_read,
 	.write		= hf_write,
 	.describe	= hf_describe,
@@ -231,6 +251,7 @@ static const struct rfid_tag_kind * const hf_kinds[] = { &rfid_iso15693, NULL };
 static const struct rfid_serial_driver hf_driver = {
 	.core = {
 		.name		= "easyident-hf",
+		.flags		= RFID_DRIVER_READ_FIRST,
 		.block_size	= EASYIDENT_WORD,
 		.priv_size	= sizeof(struct easyident_hf),
 		.controls	= hf_controls,

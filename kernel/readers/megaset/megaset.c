@@ -59,7 +59,7 @@ static int megaset_switch_output(struct rfid_reader *reader, const struct rfid_c
 	char command[6];
 	int tries, err;
 
-	/* If the relay makes the reader's supply collapse, each repeat would open the door again. */
+	/* If the relay makes the supply collapse, each repeat would open the door again. */
 	if (!value || pulse_ms)
 		flags |= RFID_REQUEST_ONCE;
 	snprintf(command, sizeof(command), "%s%c", names[control->id - RFID_CTRL_RELAY],
@@ -259,7 +259,8 @@ static int megaset_probe(struct rfid_reader *reader)
 		err = megaset_identify(reader, &id);
 
 	/* Without saving its settings, a reader may have lost its new address. */
-	if (err && rfid_serial(reader)->on_bus && !rfid_serial(reader)->scanning && ms->old_address != rfid_serial(reader)->address) {
+	if (err && rfid_serial(reader)->on_bus && !rfid_serial(reader)->scanning &&
+	    ms->old_address != rfid_serial(reader)->address) {
 		swap(rfid_serial(reader)->address, ms->old_address);
 		err = megaset_identify(reader, &id);
 		if (!err && rfid_serial_address_taken(reader, rfid_serial(reader)->address))
