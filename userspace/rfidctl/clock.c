@@ -21,9 +21,10 @@ uint64_t now_ns(void)
 	return read_clock(CLOCK_MONOTONIC);
 }
 
-uint64_t boottime_ns(void)
+/* Counts a suspend too. */
+bool has_age(uint64_t boottime_ns, uint32_t age_ms)
 {
-	return read_clock(CLOCK_BOOTTIME);
+	return read_clock(CLOCK_BOOTTIME) >= boottime_ns + (uint64_t)age_ms * NS_PER_MS;
 }
 
 uint64_t ms_since(uint64_t monotonic_ns)

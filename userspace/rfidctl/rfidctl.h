@@ -197,7 +197,7 @@ __printf(2, 3) void print_field(const char *label, const char *fmt, ...);
 
 /* clock.c */
 uint64_t now_ns(void);
-uint64_t boottime_ns(void);
+bool has_age(uint64_t boottime_ns, uint32_t age_ms);
 uint64_t ms_since(uint64_t monotonic_ns);
 char *time_of_day(uint64_t monotonic_ns, char text[16]);
 char *utc_date(uint64_t monotonic_ns, char text[32]);

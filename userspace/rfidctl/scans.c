@@ -133,11 +133,6 @@ static void add_departures(struct scan_queue *queue, uint32_t reader, const stru
 	}
 }
 
-static bool has_age(uint64_t since_ns, uint32_t age_ms)
-{
-	return boottime_ns() >= since_ns + (uint64_t)age_ms * NS_PER_MS;
-}
-
 static void take_notice(struct scan_queue *queue, const struct rfid_notice *notice)
 {
 	const struct rfid_event *event = &notice->event;
