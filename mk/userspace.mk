@@ -27,7 +27,6 @@ KEYBOARD_MODULES := libevdev xkbcommon
 KEYBOARD ?= $(shell $(PKG_CONFIG) --exists $(KEYBOARD_MODULES) 2>/dev/null && echo y)
 HAVE_KEYBOARD := $(filter y,$(KEYBOARD))
 KEYBOARD_CFLAGS = $(if $(HAVE_KEYBOARD),-DHAVE_KEYBOARD $(call pkg,--cflags $(KEYBOARD_MODULES)))
-KEYBOARD_LIBS = $(if $(HAVE_KEYBOARD),$(call pkg,--libs $(KEYBOARD_MODULES)))
 
 BASE_CFLAGS = -std=gnu11 -Wall -Wextra $(WERROR) -MMD -MP -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 \
 	-DRFID_VERSION='"$(VERSION)"' -Iuapi -Iuserspace/lib -Iuserspace/formats $(DEP_CFLAGS)
@@ -70,11 +69,12 @@ $(LIBRFID): $(call objects,userspace/lib) userspace/lib/librfid.map
 		-Wl,--version-script=userspace/lib/librfid.map $(NL_LIBS)
 	$(Q)ln -sf $(@F) $(@D)/$(SONAME); ln -sf $(SONAME) $(@D)/librfid.so
 
-$(addprefix $(O)/obj/userspace/rfidctl/,cmd-type.o keyboard.o): PART_CFLAGS = $(KEYBOARD_CFLAGS)
+$(addprefix $(O)/obj/userspace/rfidctl/,cmd-type.o keyboard.o keyboard-libs.o): \
+	PART_CFLAGS = $(KEYBOARD_CFLAGS)
 
 # rfidctl holds its own copy of the library, so that it runs wherever it is copied to.
 $(O)/bin/rfidctl: $(call objects,userspace/rfidctl) $(O)/obj/formats.a $(O)/obj/librfid.a
-	$(call show,LD) $(LINK) $(NL_LIBS) $(JSON_LIBS) $(INI_LIBS) $(KEYBOARD_LIBS) -lm
+	$(call show,LD) $(LINK) $(NL_LIBS) $(JSON_LIBS) $(INI_LIBS) -ldl -lm
 
 $(O)/bin/rfid-sim: $(call objects,userspace/sim) $(O)/obj/formats.a
 	$(call show,LD) $(LINK) $(JSON_LIBS) -lm

@@ -11,8 +11,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include <libevdev/libevdev-uinput.h>
-#include <xkbcommon/xkbcommon.h>
+#include "keyboard-libs.h"
 
 #define UINPUT_NODE	"/dev/uinput"
 #define DEVICE_NAME	"rfidctl type"
@@ -54,17 +53,17 @@ static const struct stroke levels[] = {
 
 static uint32_t character_of(struct xkb_keymap *keymap, const struct stroke *stroke, bool caps_lock)
 {
-	xkb_mod_mask_t caps = 1U << xkb_keymap_mod_get_index(keymap, XKB_MOD_NAME_CAPS);
-	struct xkb_state *state = must(xkb_state_new(keymap));
+	xkb_mod_mask_t caps = 1U << xkb.keymap_mod_get_index(keymap, XKB_MOD_NAME_CAPS);
+	struct xkb_state *state = must(xkb.state_new(keymap));
 	uint32_t character;
 
-	xkb_state_update_mask(state, 0, 0, caps_lock ? caps : 0, 0, 0, 0);
+	xkb.state_update_mask(state, 0, 0, caps_lock ? caps : 0, 0, 0, 0);
 	for (int i = 0; i < NUM_MODIFIERS; i++)
 		if (stroke->modifiers[i])
-			xkb_state_update_key(state, stroke->modifiers[i] + XKB_OFFSET,
+			xkb.state_update_key(state, stroke->modifiers[i] + XKB_OFFSET,
 					     XKB_KEY_DOWN);
-	character = xkb_state_key_get_utf32(state, stroke->key + XKB_OFFSET);
-	xkb_state_unref(state);
+	character = xkb.state_key_get_utf32(state, stroke->key + XKB_OFFSET);
+	xkb.state_unref(state);
 	return character;
 }
 
@@ -91,22 +90,22 @@ static void log_nothing(struct xkb_context *context, enum xkb_log_level level, c
 
 static enum status load_layout(struct keyboard *keyboard, const char *layout)
 {
-	struct xkb_context *context = must(xkb_context_new(XKB_CONTEXT_NO_DEFAULT_INCLUDES |
+	struct xkb_context *context = must(xkb.context_new(XKB_CONTEXT_NO_DEFAULT_INCLUDES |
 							   XKB_CONTEXT_NO_ENVIRONMENT_NAMES));
 	const struct xkb_rule_names names = { .layout = layout };
 	struct xkb_keymap *keymap;
 
-	xkb_context_set_log_fn(context, log_nothing);
-	xkb_context_include_path_append_default(context);
-	keymap = xkb_keymap_new_from_names(context, &names, XKB_KEYMAP_COMPILE_NO_FLAGS);
-	xkb_context_unref(context);
+	xkb.context_set_log_fn(context, log_nothing);
+	xkb.context_include_path_append_default(context);
+	keymap = xkb.keymap_new_from_names(context, &names, XKB_KEYMAP_COMPILE_NO_FLAGS);
+	xkb.context_unref(context);
 	if (!keymap)
 		return fail(ENOENT,
 			    "there is no layout '%s'; the package xkb-data has them, and xkeyboard-config(7) lists them",
 			    layout);
 	find_strokes(keyboard, keymap, false);
 	find_strokes(keyboard, keymap, true);
-	xkb_keymap_unref(keymap);
+	xkb.keymap_unref(keymap);
 	return STATUS_DONE;
 }
 
@@ -114,7 +113,7 @@ static enum status load_layout(struct keyboard *keyboard, const char *layout)
 enum status keyboard_new(const char *layout, const char *characters, struct keyboard **result)
 {
 	struct keyboard *keyboard = must(calloc(1, sizeof(*keyboard)));
-	enum status status = load_layout(keyboard, layout);
+	enum status status = load_keyboard_libs() ?: load_layout(keyboard, layout);
 
 	keyboard->fd = -1;
 	*result = keyboard;
@@ -147,16 +146,16 @@ enum status keyboard_plug(struct keyboard *keyboard)
 	if (keyboard->fd < 0)
 		return fail_uinput(errno);
 
-	description = must(libevdev_new());
-	libevdev_set_name(description, DEVICE_NAME);
-	libevdev_set_id_bustype(description, BUS_VIRTUAL);
+	description = must(libevdev.new());
+	libevdev.set_name(description, DEVICE_NAME);
+	libevdev.set_id_bustype(description, BUS_VIRTUAL);
 	/* udev calls a device a keyboard only if it has the keys from Esc on. */
 	for (unsigned int key = KEY_ESC; key <= KEY_CAPSLOCK; key++)
-		libevdev_enable_event_code(description, EV_KEY, key, NULL);
-	libevdev_enable_event_code(description, EV_KEY, KEY_RIGHTALT, NULL);
-	libevdev_enable_event_code(description, EV_LED, LED_CAPSL, NULL);
-	ret = libevdev_uinput_create_from_device(description, keyboard->fd, &keyboard->device);
-	libevdev_free(description);
+		libevdev.enable_event_code(description, EV_KEY, key, NULL);
+	libevdev.enable_event_code(description, EV_KEY, KEY_RIGHTALT, NULL);
+	libevdev.enable_event_code(description, EV_LED, LED_CAPSL, NULL);
+	ret = libevdev.uinput_create_from_device(description, keyboard->fd, &keyboard->device);
+	libevdev.free(description);
 	return ret ? fail_uinput(-ret) : STATUS_DONE;
 }
 
@@ -182,9 +181,9 @@ static int send_key(struct keyboard *keyboard, uint16_t key, bool down)
 
 	if (!key)
 		return 0;
-	ret = libevdev_uinput_write_event(keyboard->device, EV_KEY, key, down);
+	ret = libevdev.uinput_write_event(keyboard->device, EV_KEY, key, down);
 	if (!ret)
-		ret = libevdev_uinput_write_event(keyboard->device, EV_SYN, SYN_REPORT, 0);
+		ret = libevdev.uinput_write_event(keyboard->device, EV_SYN, SYN_REPORT, 0);
 	nanosleep(&pause, NULL);
 	return ret;
 }
@@ -221,7 +220,8 @@ enum status keyboard_type_line(struct keyboard *keyboard, const char *text)
 /* Also after a failure of keyboard_new(). */
 void keyboard_free(struct keyboard *keyboard)
 {
-	libevdev_uinput_destroy(keyboard->device);
+	if (keyboard->device)
+		libevdev.uinput_destroy(keyboard->device);
 	if (keyboard->fd >= 0)
 		close(keyboard->fd);
 	free(keyboard);
