@@ -76,7 +76,7 @@ Every command under *TAG COMMANDS* also takes:
 	A lost connection to a server is made again, and the nodes stay.
 
 	*--protocol* _P_
-		*megaset*, *rf300*, *easyident-hf* or *easyident-lf*; else detected.
+		*megaset*, *rf300*, *easyident-hf*, *easyident-lf* or *feig*; else detected.
 		*rdm6300*, *rdm630*, *id-12la* and *gwiot-7941e* only send, and must be
 		named. If *attach* overhears one, it fails and says which.
 

@@ -257,6 +257,15 @@ class Check(Station):
              "hitag2_auth": "bare"},
             {"id-fields": "3 fields.*answered", "get-padding": "' 2'", "type-names": " hitag-1,",
              "hitag2-auth": "no UID"}),
+        "feig": (
+            "feig", "tagit-plus", {},
+            {"mem-size": "one too small", "missing-block": "status 95", "inputs": "no inputs",
+             "configuration": "can be read"}),
+        "feig_other": (
+            "feig", "tagit-plus",
+            {"model": "cpr", "mem_size": "plain", "range_error": "status", "config_login": "on"},
+            {"mem-size": "as they are", "missing-block": "status 04", "inputs": "has inputs",
+             "configuration": "needs a login"}),
         "em4150": ("easyident-lf", "em4150", {}, {"em4150-rd": "refuses"}),
         "em4150_other": ("easyident-lf", "em4150", {"em4150_rd": "all"}, {"em4150-rd": "takes"}),
         "em4100": ("easyident-lf", "em4100", {}, {"em4100-report": "whichever"}),

@@ -25,8 +25,7 @@ enum { RF300_STATUS = 2, RF300_VARIANT = 4, RF300_ISO_SIZE = 14 };
 #define RF300_MODE_ISO		3
 
 /* Returns the length of the reply, which is terminated, or a negative errno. */
-static int ask(struct check *check, const void *request, size_t length,
-	       char reply[RFID_MAX_RAW_REPLY + 1])
+int ask(struct check *check, const void *request, size_t length, char reply[RFID_MAX_RAW_REPLY + 1])
 {
 	int ret = rfid_raw(check->cli->reader, request, length, reply, RFID_MAX_RAW_REPLY);
 
@@ -34,7 +33,7 @@ static int ask(struct check *check, const void *request, size_t length,
 	return ret;
 }
 
-static enum verdict ask_failed(struct check *check, int error)
+enum verdict ask_failed(struct check *check, int error)
 {
 	if (error == -EACCES || error == -EBADF)
 		return verdict(check, SKIPPED, "needs root");
@@ -513,6 +512,7 @@ const struct test reader_tests[] = {
 	{ "du-reply",		"easyident-hf",	NEEDS_MEMORY,	test_du },
 	{ "stat-reply",		"easyident-hf",	0,		test_stat },
 	{ "tag-reply",		"easyident-hf",	0,		test_tag_reply },
+	{ "byte-order",		"feig",		NEEDS_MEMORY,	test_byte_order },
 	{ "mode-reply",		"easyident-lf",	0,		test_mode },
 	{ "id-fields",		"easyident-lf",	0,		test_id_fields },
 	{ "get-padding",	"easyident-lf",	0,		test_get_padding },

@@ -57,10 +57,14 @@ struct test {
 
 extern const struct test common_tests[];
 extern const struct test reader_tests[];
+extern const struct test feig_tests[];
 
 #define verdict(check, result, ...) \
 	(errmsg_set(&(check)->detail, 0, __VA_ARGS__), VERDICT_##result)
 
+int ask(struct check *check, const void *request, size_t length,
+	char reply[RFID_MAX_RAW_REPLY + 1]);
+enum verdict ask_failed(struct check *check, int error);
 enum verdict call_failed(struct check *check, const char *what, int error);
 bool only_sends(const struct rfid_info *info);
 enum verdict test_sightings(struct check *check);

@@ -19,8 +19,8 @@ const struct command commands[] = {
 	  "(PORT [OPTION]... | --all)", "find the readers on a serial port",
 	  "PORT is a tty, tcp://HOST:PORT, rfc2217://HOST:PORT, or the name of a reader in\n"
 	  "/etc/rfid/readers.conf. What that file says of the port applies.\n\n"
-	  "  --protocol P       megaset, rf300, easyident-hf or easyident-lf; or one that\n"
-	  "                     is never detected: " LISTEN_ONLY_NAMES "\n"
+	  "  --protocol P       megaset, rf300, easyident-hf, easyident-lf or feig; or one\n"
+	  "                     that is never detected: " LISTEN_ONLY_NAMES "\n"
 	  "  --baud N           the speed; like the protocol, detected if not given\n"
 	  "  --address LIST     the readers on a bus, such as 1,2,5-9\n"
 	  "  --scan             try every bus address; takes up to two minutes\n"

@@ -33,7 +33,8 @@ _rfidctl_value()
 		fi
 		;;
 	--protocol)
-		_rfidctl_offer megaset rf300 easyident-hf easyident-lf rdm6300 rdm630 id-12la gwiot-7941e
+		_rfidctl_offer megaset rf300 easyident-hf easyident-lf feig \
+			rdm6300 rdm630 id-12la gwiot-7941e
 		;;
 	--baud) _rfidctl_offer 9600 19200 38400 57600 115200 ;;
 	--format)
