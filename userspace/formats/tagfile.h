@@ -83,7 +83,7 @@ struct tagfile_byte {
  * @afi: ISO 15693 application family identifier
  * @dsfid: ISO 15693 data storage format identifier
  * @ic_reference: ISO 15693 IC reference; has no lock
- * @truncated: the tag has more memory, which the reader could not reach
+ * @truncated: the tag may have more memory, which the reader could not reach
  * @format: the format that the image was loaded from
  */
 struct tagfile {

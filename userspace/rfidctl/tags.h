@@ -7,7 +7,7 @@
 
 #include "rfidctl.h"
 
-#define TRUNCATED_NOTE	"the tag has more memory, but only 256 blocks can be reached"
+#define TRUNCATED_NOTE	"the tag may have more memory, but only 256 blocks can be reached"
 #define NO_ACCESS_NOTE	"this reader cannot access the memory of this tag"
 
 /**
