@@ -10,6 +10,7 @@ from typing import Callable, Iterator
 
 import cost
 import latency
+import stacks
 import stays
 import transfers
 from common import HEADING, Row
@@ -38,6 +39,7 @@ def groups(clock: str, line: str) -> Groups:
         inside[f"tag-{protocol}-{chip}"] = partial(transfers.whole_tag, line=line,
                                                    protocol=protocol, chip=chip)
     inside["bus-round"] = partial(transfers.bus, line=line)
+    inside["stacks"] = partial(stacks.stacks, line=line)
     inside["handshake"] = partial(latency.handshake, kind="pty" if clock == "counted" else "uart")
     if clock == "counted":
         # On the real clock, one pause of the host in 100 passes would decide a stay.
