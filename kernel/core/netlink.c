@@ -2,6 +2,7 @@
 /* The generic netlink family: events for all readers, and a dump of their state. */
 #define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
 
+#include <linux/delay.h>
 #include <linux/module.h>
 #include <linux/rfid_netlink.h>
 #include <net/genetlink.h>
@@ -15,7 +16,8 @@
 /* The same for each further tag, with that data. */
 #define RFID_NL_TAG_SIZE	(48 + RFID_MAX_EVENT_DATA)
 
-#define RFID_NL_REGISTER_TRIES	8
+#define RFID_NL_REGISTER_TRIES	4
+#define RFID_NL_REJOIN_MS	50
 
 enum { GROUP_PRESENCE, GROUP_TAGS };
 
@@ -219,6 +221,8 @@ int __init rfid_netlink_init(rfid_dump_t dump_from)
 		if (tries == RFID_NL_REGISTER_TRIES)
 			break;
 		genl_unregister_family(&rfid_family);
+		/* One that comes back must be in by the next look, and not still on its way. */
+		msleep(RFID_NL_REJOIN_MS);
 	}
 	pr_warn("a program has joined the group \"tags\" too early; it gets only overruns\n");
 	tags_suspect = true;
