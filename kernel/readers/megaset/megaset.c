@@ -200,6 +200,10 @@ static int set_address(struct rfid_reader *reader, const struct rfid_control *co
 	if (address == old)
 		return 0;
 
+	/* Take it first, or an offline reader that once had it may find this one there. */
+	if (rfid_serial(reader)->on_bus)
+		rfid_reader_set_address(reader, address);
+
 	/* Whatever became of the reply, the new address is where to ask. */
 	snprintf(command, sizeof(command), "ADR%03u", address);
 	megaset_exchange(reader, command, 6, RFID_REQUEST_ONCE);
@@ -209,13 +213,11 @@ static int set_address(struct rfid_reader *reader, const struct rfid_control *co
 	if (err) {
 		rfid_serial(reader)->address = old;
 		ms->old_address = address;
+		if (rfid_serial(reader)->on_bus)
+			rfid_reader_set_address(reader, old);
 		return err;
 	}
-	if (rfid_serial(reader)->address != address)
-		return -EBADMSG;
-	if (rfid_serial(reader)->on_bus)
-		rfid_reader_set_address(reader, address);
-	return 0;
+	return rfid_serial(reader)->address == address ? 0 : -EBADMSG;
 }
 
 static int set_baud(struct rfid_reader *reader, const struct rfid_control *control)
