@@ -88,7 +88,8 @@ class OwnModule(Scratch, GuestTest):
         self.addCleanup(self.guest.run, "rmmod parallax", status=None)
         self.assertIn("parallax", self.guest.listdir("/sys/bus/serial/drivers"))
 
-        sim = self.sim("rdm630", baud=2400)
+        # Any simulator that keeps quiet at that speed will do to carry the frames.
+        sim = self.sim("megaset", baud=2400)
         reader = self.attach(sim, "--protocol parallax")
         self.assertEqual(reader.json("get sightings"), {"sightings": 2})
         watch = reader.spawn("--json watch")
@@ -104,7 +105,7 @@ class OwnModule(Scratch, GuestTest):
         self.guest.run("rmmod parallax")
         refusal = self.guest.run(["rfidctl", "--json", "attach", sim.tty, "--protocol", "parallax"],
                                  status=None)
-        self.assertIn("EPROTONOSUPPORT", refusal.stderr)
+        self.assertIn("the protocol 'parallax' is none of", refusal.stderr)
 
 
 class Module(Scratch):

@@ -30,7 +30,8 @@
 #define MAX_SETS	64
 
 #define LISTEN_ONLY_NAMES	"rdm6300, rdm630, id-12la, gwiot-7941e"
-#define PROTOCOL_NAMES		"megaset, rf300, easyident-hf, easyident-lf, feig, " LISTEN_ONLY_NAMES
+#define PROTOCOL_NAMES		"megaset, rf300, easyident-hf, easyident-lf, feig, " \
+				LISTEN_ONLY_NAMES
 
 #define BADGE_FORMATS	"dez10, dez8, wiegand26, ik2 or unique"
 

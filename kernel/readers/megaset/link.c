@@ -73,7 +73,7 @@ void megaset_receive(struct rfid_reader *reader, const u8 *buf, size_t len,
 	/* The form of a report is not documented, so any unasked bytes are a hint. */
 	if (ms->continuous && megaset_has_leftovers(&ms->link))
 		rfid_serial_set_timer(reader, rfid_serial_deadline(reader, MEGASET_INVENTORY_LEN,
-								MEGASET_REPORT_MS));
+								   MEGASET_REPORT_MS));
 }
 
 void megaset_expire(struct rfid_reader *reader)
@@ -115,7 +115,8 @@ static int transact(struct rfid_reader *reader, u32 address, const u8 *command, 
 		reply_len = MEGASET_MAX_REPLY;
 	memcpy(what, command, min_t(size_t, len, command[0] == 'I' && len > 4 ? 5 : 3));
 	len = megaset_encode(request, address, command, len);
-	megaset_expect(&ms->link, request, len, address == MEGASET_ANY_ADDRESS || rfid_serial(reader)->scanning);
+	megaset_expect(&ms->link, request, len,
+		       address == MEGASET_ANY_ADDRESS || rfid_serial(reader)->scanning);
 	ms->incoming_len = 0;
 	ms->damaged = false;
 
@@ -140,7 +141,8 @@ static int transact(struct rfid_reader *reader, u32 address, const u8 *command, 
  */
 static int identify(struct rfid_reader *reader, void *id)
 {
-	u32 address = rfid_serial(reader)->on_bus ? rfid_serial(reader)->address : MEGASET_ANY_ADDRESS;
+	const struct rfid_serial *serial = rfid_serial(reader);
+	u32 address = serial->on_bus ? serial->address : MEGASET_ANY_ADDRESS;
 	unsigned int think_ms = MEGASET_THINK_MS;
 	struct megaset *ms = reader->priv;
 	int ret;
@@ -187,7 +189,8 @@ static int attempt(struct rfid_reader *reader, void *arg)
 
 	if (err)
 		return err;
-	err = transact(reader, rfid_serial(reader)->address, request->command, request->len, MEGASET_THINK_MS);
+	err = transact(reader, rfid_serial(reader)->address, request->command, request->len,
+		       MEGASET_THINK_MS);
 	if (!err && !request->raw &&
 	    megaset_decode_status(ms->incoming, ms->incoming_len, &reader->error) == -EBADMSG)
 		err = -EBADMSG;
