@@ -89,7 +89,7 @@ class OwnModule(Scratch, GuestTest):
         self.assertIn("parallax", self.guest.listdir("/sys/bus/serial/drivers"))
 
         # Any simulator that keeps quiet at that speed will do to carry the frames.
-        sim = self.sim("megaset", baud=2400)
+        sim = self.sim("easyident-hf", baud=2400)
         reader = self.attach(sim, "--protocol parallax")
         self.assertEqual(reader.json("get sightings"), {"sightings": 2})
         watch = reader.spawn("--json watch")
