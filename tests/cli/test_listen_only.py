@@ -66,7 +66,7 @@ class ListenOnly(Station):
         watch = self.watch()
         self.line.place("em4100", OTHER)
         wait_until(lambda: self.figure("reports"), "the one frame")
-        self.line.ctl("inject", "00" * 42)
+        self.line.ctl("inject", "00" * 100)
         wait_until(lambda: self.control("line-junk"), "the driver to have it")
         self.line.remove()
         self.reader.ctl("set sightings=1")
