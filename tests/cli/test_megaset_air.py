@@ -53,7 +53,9 @@ class Addressing(Air):
             self.place()
             self.line.ctl(f"after {reads} ISO:20 swap tagit-plus fill=random")
             error = self.fails("ESTALE", "read 0 16 --uid", self.uid)
-            self.assertEqual(error.get("done", 0), 4 * reads if flag == "honoured" else 0)
+            # After a slow poll, the first read only tries the air mode.
+            certain = (4 * reads - 4, 4 * reads) if flag == "honoured" else (0,)
+            self.assertIn(error.get("done", 0), certain)
 
     @each(flag=["honoured", "ignored", "fails"])
     def test_newcomer_is_not_written_to(self, flag):
