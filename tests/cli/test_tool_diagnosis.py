@@ -63,8 +63,12 @@ class Trace(GuestTest):
                                                     status=1).stderr)
         self.guest.run("cat /tmp/capture", user="outsider", status=1)
 
-        self.guest.spawn("exec rfid-sim replay /tmp/capture --pty /tmp/replay").expect("ready")
+        self.guest.spawn("exec rfid-sim replay /tmp/capture --pty /tmp/replay --set autoplay=off "
+                         "--control /tmp/replay.ctl").expect("ready")
         self.guest.run(["rfidctl", "attach", "/tmp/replay", "--protocol", protocol, "--background"])
+        # The capture has only a moment of the tag's reports, which the read must not miss.
+        reader.ctl("set hold-off=60000")
+        self.guest.run("rfid-sim ctl /tmp/replay.ctl play")
         self.assertEqual(reader.ctl(*read).stdout, "C0DEC0DE\n")
 
 
