@@ -3,7 +3,7 @@
 # What runs in the guest, and the targets that boot it.
 
 KERNEL ?= 6.1
-JOBS ?= 2
+JOBS ?= $(if $(filter debug,$(KERNEL)),2,3)
 PYTHON := /usr/bin/python3 -B
 
 # "compat" is a 32-bit user space on the 64-bit 6.1.

@@ -4,6 +4,7 @@
 
 MATRIX := 6.12 newest arm compat
 SMOKE = $(shell sed '/^\#/d' tests/vm/smoke.list)
+CHECKED = $(shell sed '/^\#/d' tests/vm/checked.list)
 MIN_COVERAGE := 90
 
 .PHONY: test-all test-builds coverage deb test-deb test-install test-fresh
@@ -22,9 +23,9 @@ test-builds: guest
 	+@$(MAKE) -s $(O)/cache/kernel-arm
 	@$(call run_tests,package,test_builds test_wrap)
 
-coverage: ## test-debug and the unit tests, and the share of kernel/ that they ran
+coverage: ## the module's tests on the checking kernel, and the share of kernel/ that they ran
 	@[ ! -d $(O)/obj/unit ] || find $(O)/obj/unit -name '*.gcda' -delete
-	+@$(MAKE) test KERNEL=debug KINDS='unit selftests cli'
+	+@$(MAKE) test KERNEL=debug KINDS='unit selftests cli' T='$(or $(T),$(CHECKED))'
 	@$(RIG) -m rig.coverage $(MIN_COVERAGE)
 
 deb: ## the Debian packages, in $(O)/deb

@@ -8,7 +8,7 @@ import unittest
 
 from rig import PROTOCOLS, TOP, GuestTest, each, wait_until
 
-CHIPS = {"megaset": "slix", "rf300": "rf300-8k", "easyident-hf": "slix", "easyident-lf": "em4150",
+CHIPS = {"megaset": "slix", "rf300": "rf300-8k", "easyident-hf": "slix", "easyident-lf": "hitag2",
          "feig": "slix"}
 
 
