@@ -17,11 +17,6 @@ def assert_shut(test, sim):
 
 
 class Doors(Station):
-    def test_each_mishap_of_the_soak(self):
-        tally = Door(self.guest, seed=1).run(list(MISHAPS))
-        self.assertFalse(tally.violations, tally)
-        self.assertEqual(set(tally.delays), set(MISHAPS))
-
     def test_detach(self):
         self.start("megaset")
         open_door(self.reader)
@@ -66,8 +61,19 @@ class Doors(Station):
         watch.expect("left", self.uid)
 
 
+class Sleeper(Machine):
+    """A boot of its own, since the host's /usr cannot be mounted before or after a suspend."""
+
+
 class Suspend(Station):
     """On the line discipline. test_serdev.py has the same for serdev."""
+
+    machine = Sleeper()
+
+    def test_each_mishap_of_the_soak(self):
+        tally = Door(self.guest, seed=1).run(list(MISHAPS))
+        self.assertFalse(tally.violations, tally)
+        self.assertEqual(set(tally.delays), set(MISHAPS))
 
     def test_the_door_is_shut_first(self):
         self.start("megaset", "uart")

@@ -149,6 +149,7 @@ class Guest:
 
     def suspend(self) -> Process:
         """Take every device through suspend and resume, a second apart."""
+        assert not self.listdir("/usr"), "9p hangs after a suspend; use a machine of your own"
         self.put("/sys/module/suspend/parameters/pm_test_delay", "1")
         self.put("/sys/power/pm_test", "devices")
         return self.spawn("echo freeze >/sys/power/state")
