@@ -8,6 +8,7 @@ import time
 from signal import SIGCONT, SIGSTOP
 
 from rig import PROTOCOLS, GuestTest, each, wait_until
+from rig.config import SLOW
 
 MAX_TRANSFER, MAX_BATCH = 131072, 64
 CHIPS = {"megaset": "slix", "rf300": "rf300-8k", "easyident-hf": "slix", "easyident-lf": "em4150",
@@ -157,4 +158,5 @@ class StalledListener(GuestTest):
         self.assertEqual(self.stall(5, period=300), 0)
 
     def test_long_stall_gets_an_exact_count(self):
-        self.assertGreater(self.stall(2000, period=2), 0)
+        # Reports that come faster than the guest takes them hold up the replies behind them.
+        self.assertGreater(self.stall(2000, period=2 * SLOW), 0)
