@@ -7,8 +7,7 @@ import re
 import time
 from signal import SIGCONT, SIGSTOP
 
-from rig import PROTOCOLS, GuestTest, each, wait_until
-from rig.config import SLOW
+from rig import PROTOCOLS, SLOW, GuestTest, each, wait_until
 
 MAX_TRANSFER, MAX_BATCH = 131072, 64
 CHIPS = {"megaset": "slix", "rf300": "rf300-8k", "easyident-hf": "slix", "easyident-lf": "em4150",
