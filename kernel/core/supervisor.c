@@ -31,7 +31,11 @@ MODULE_PARM_DESC(configure_timeout,
 /* The host is on its way to sleep or power-off, and all readers stay offline. */
 static bool suspending;
 
-/* Its works wait for the reader. Being freezable, they leave it idle for a suspend. */
+/*
+ * Its works wait for the reader. Being freezable, they leave it idle for a suspend.
+ * None of our queues is unbound: on Linux 6.12 such a one can stall after the thaw, if a
+ * work was cancelled while it was frozen, as when a USB adapter is lost in the resume.
+ */
 static struct workqueue_struct *rfid_wq;
 
 void rfid_queue_work(struct work_struct *work)
@@ -636,7 +640,7 @@ void rfid_supervisor_init(struct rfid_device *rd, const struct rfid_supervisor_o
 
 int __init rfid_supervisors_init(void)
 {
-	rfid_wq = alloc_workqueue("rfid", WQ_UNBOUND | WQ_HIGHPRI | WQ_FREEZABLE, 0);
+	rfid_wq = alloc_workqueue("rfid", WQ_HIGHPRI | WQ_FREEZABLE, 0);
 	return rfid_wq ? 0 : -ENOMEM;
 }
 

@@ -154,7 +154,7 @@ int __init rfid_buses_init(void)
 {
 	int err;
 
-	search_wq = alloc_workqueue("rfid-search", WQ_UNBOUND | WQ_HIGHPRI | WQ_FREEZABLE, 0);
+	search_wq = alloc_workqueue("rfid-search", WQ_HIGHPRI | WQ_FREEZABLE, 0);
 	if (!search_wq)
 		return -ENOMEM;
 	err = rfid_ports_init();
