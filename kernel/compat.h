@@ -5,6 +5,7 @@
 
 #include <linux/hrtimer.h>
 #include <linux/version.h>
+#include <linux/workqueue.h>
 #include <net/genetlink.h>
 
 #if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 4, 0)
@@ -49,6 +50,11 @@ static inline void rfid_hrtimer_setup(struct hrtimer *timer,
 }
 
 #define hrtimer_setup rfid_hrtimer_setup
+#endif
+
+/* Before, a workqueue was per-CPU unless it asked not to be. */
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 17, 0)
+#define WQ_PERCPU		0
 #endif
 
 /*

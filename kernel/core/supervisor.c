@@ -640,7 +640,7 @@ void rfid_supervisor_init(struct rfid_device *rd, const struct rfid_supervisor_o
 
 int __init rfid_supervisors_init(void)
 {
-	rfid_wq = alloc_workqueue("rfid", WQ_HIGHPRI | WQ_FREEZABLE, 0);
+	rfid_wq = alloc_workqueue("rfid", WQ_PERCPU | WQ_HIGHPRI | WQ_FREEZABLE, 0);
 	return rfid_wq ? 0 : -ENOMEM;
 }
 

@@ -3,6 +3,7 @@
 #include <linux/slab.h>
 
 #include "bus.h"
+#include "compat.h"
 #include "station.h"
 
 /* Between two rounds of the search, so that an empty port is not always busy. */
@@ -154,7 +155,7 @@ int __init rfid_buses_init(void)
 {
 	int err;
 
-	search_wq = alloc_workqueue("rfid-search", WQ_HIGHPRI | WQ_FREEZABLE, 0);
+	search_wq = alloc_workqueue("rfid-search", WQ_PERCPU | WQ_HIGHPRI | WQ_FREEZABLE, 0);
 	if (!search_wq)
 		return -ENOMEM;
 	err = rfid_ports_init();

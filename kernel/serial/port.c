@@ -357,7 +357,7 @@ void rfid_port_stop(struct rfid_port *port)
 
 int __init rfid_ports_init(void)
 {
-	port_wq = alloc_workqueue("rfid-port", WQ_HIGHPRI | WQ_FREEZABLE, 0);
+	port_wq = alloc_workqueue("rfid-port", WQ_PERCPU | WQ_HIGHPRI | WQ_FREEZABLE, 0);
 	return port_wq ? 0 : -ENOMEM;
 }
 
