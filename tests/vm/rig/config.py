@@ -15,6 +15,8 @@ GUEST_BUILD = BUILD if ARCH == "amd64" else BUILD / ARCH
 KERNEL_DIR = BUILD / "cache" / f"kernel-{_BOOTED}"
 SYSROOT = BUILD / "cache" / f"sysroot-{ARCH}"
 MODULE = Path(os.environ.get("RFID_MODULE", BUILD / f"module-{_BOOTED}" / "rfid.ko"))
+# The kernel says so itself if it has the driver in it, and no modules.
+BUILT_IN = (KERNEL_DIR / "built-in").exists()
 
 RESULTS = BUILD / "results" / KERNEL
 COMMAND_LOG = RESULTS / "commands.log"

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, Optional, Sequence
 
 from . import initramfs
 from .agent import Agent, GuestLost, Op
-from .config import COMMAND_LOG, GUEST_COMMAND_LOG, KERNEL, KERNEL_DIR, RESULTS
+from .config import BUILT_IN, COMMAND_LOG, GUEST_COMMAND_LOG, KERNEL, KERNEL_DIR, RESULTS
 from .process import TIMEOUT, Process, Result, as_bytes
 from .qemu import Qemu
 
@@ -71,7 +71,7 @@ class Guest:
         self._agent = Agent(self.qemu.agent)
         try:
             self._agent.await_reply(0, timeout=180)
-            if machine.load_module:
+            if machine.load_module and not BUILT_IN:
                 self.run(["modprobe", "rfid"])
         except AssertionError as error:
             self.kill()
@@ -178,8 +178,8 @@ class Guest:
                 sim.close()
             # Unloading proves that nothing is left, and resets parameters and trace events.
             log = self.run(f"""
-                [ ! -d /sys/module/rfid ] || rmmod rfid || exit
-                {"modprobe rfid || exit" if self.machine.load_module else ""}
+                [ ! -e /sys/module/rfid/initstate ] || rmmod rfid || exit
+                {"modprobe rfid || exit" if self.machine.load_module and not BUILT_IN else ""}
                 cat {GUEST_COMMAND_LOG}; rm -rf {GUEST_COMMAND_LOG} /tmp/* /tmp/.[!.]*""")
             with COMMAND_LOG.open("ab") as file:
                 file.write(log.data)

@@ -7,7 +7,7 @@ import subprocess
 import tempfile
 from pathlib import Path, PurePosixPath
 
-from .config import ARCH, GUEST_BUILD, KERNEL_DIR, MODULE, SYSROOT, TOP
+from .config import ARCH, BUILT_IN, GUEST_BUILD, KERNEL_DIR, MODULE, SYSROOT, TOP
 
 RFID_GID = 900
 
@@ -97,7 +97,8 @@ def build() -> bytes:
     programs = _programs()
     for name, path in (programs | _libraries(list(programs.values()))).items():
         archive.file(name, path.read_bytes())
-    _add_modules(archive)
+    if not BUILT_IN:
+        _add_modules(archive)
     for directory in "dev", "proc", "sys", "tmp", "run", "usr", "root":
         archive.add(directory, stat.S_IFDIR | 0o755)
     archive.add("bin/sh", stat.S_IFLNK | 0o777, b"busybox")
