@@ -84,18 +84,26 @@ void megaset_expire(struct rfid_reader *reader)
 		rfid_schedule_poll(reader);
 }
 
+/* An output that waits cuts an exchange short once the line is silent, even in mid-reply. */
+static u64 wait_limit(struct rfid_reader *reader, u64 deadline)
+{
+	u64 output = rfid_serial_output_waits(reader);
+	u64 silent_since = max(output, rfid_serial_rx_time(reader));
+
+	if (!output)
+		return deadline;
+	return min(deadline, silent_since + MEGASET_YIELD_MS * NSEC_PER_MSEC);
+}
+
 static int wait_for_reply(struct rfid_reader *reader, u64 deadline)
 {
 	struct megaset *ms = reader->priv;
-	u64 until, output;
 	int err = 0;
 
 	while (!ms->incoming_len && !err) {
-		until = deadline;
-		output = rfid_serial_output_waits(reader);
-		if (output && !megaset_has_input(&ms->link))
-			until = min(until, output + MEGASET_YIELD_MS * NSEC_PER_MSEC);
-		err = rfid_serial_wait(reader, until);
+		err = rfid_serial_wait(reader, wait_limit(reader, deadline));
+		if (err == -ETIMEDOUT && ktime_get_ns() < wait_limit(reader, deadline))
+			err = 0;
 	}
 	return err;
 }
