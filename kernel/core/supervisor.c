@@ -399,6 +399,18 @@ int rfid_poll_once(struct rfid_device *rd)
 	return err;
 }
 
+/* An exchange of a call, begun at @start, has done all that poll() does, and counts as one. */
+void rfid_report_poll(struct rfid_reader *reader, u64 start)
+{
+	struct rfid_device *rd = to_rfid_device(reader);
+
+	rfid_field_poll_done(&rd->field, start, true);
+	mutex_lock(&rd->supervisor.lock);
+	rd->supervisor.last_poll = start;
+	mutex_unlock(&rd->supervisor.lock);
+}
+EXPORT_SYMBOL_GPL(rfid_report_poll);
+
 static enum rfid_step due_step(struct rfid_device *rd)
 {
 	const struct rfid_supervisor *sv = &rd->supervisor;

@@ -65,6 +65,16 @@ static int check_kind(const struct rfid_tag_op *op)
 	return 0;
 }
 
+static bool only_reads(const struct rfid_tag_op *op)
+{
+	unsigned int i;
+
+	for (i = 0; i < op->num_spans; i++)
+		if (op->spans[i].op != RFID_SEGMENT_READ)
+			return false;
+	return op->num_spans;
+}
+
 /* Opens the selected tag. One that is only @expected gets a single try. */
 static int open_tag(struct rfid_tag_op *op, bool expected)
 {
@@ -74,6 +84,7 @@ static int open_tag(struct rfid_tag_op *op, bool expected)
 		return err;
 	if (!uid_only(op)) {
 		op->opened = true;
+		op->only_reads = only_reads(op);
 		err = expected ? tag_ops(op)->open(op->reader, op) : rfid_tag_open(op);
 		if (err)
 			return err;

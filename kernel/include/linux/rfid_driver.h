@@ -205,6 +205,7 @@ static inline void rfid_span_copy(const struct rfid_span *span, u32 at, u8 *to, 
  * @password: from the caller
  * @flags: &enum rfid_call_flag
  * @automatic: this is auto-read
+ * @only_reads: the call reads memory, and changes nothing
  * @just_seen: the tag has been seen since the call began
  * @hidden: set by open() or confirm() if the tag answers to its UID, but no poll shows it
  * @unaddressed: set by open() if a command would reach whichever tag is there
@@ -218,6 +219,7 @@ struct rfid_tag_op {
 	struct rfid_password password;
 	u32 flags;
 	bool automatic;
+	bool only_reads;
 	bool just_seen;
 	bool hidden;
 	bool unaddressed;
@@ -378,6 +380,7 @@ void rfid_report_input(struct rfid_reader *reader, u32 id, bool value);
 void rfid_report_restart(struct rfid_reader *reader);
 void rfid_report_link_error(struct rfid_reader *reader, int err);
 void rfid_schedule_poll(struct rfid_reader *reader);
+void rfid_report_poll(struct rfid_reader *reader, u64 start);
 void rfid_schedule_setup(struct rfid_reader *reader);
 void rfid_set_text(struct rfid_reader *reader, char *field, const char *text, size_t len);
 int rfid_interrupted(struct rfid_reader *reader);

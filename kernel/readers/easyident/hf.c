@@ -75,9 +75,15 @@ static int hf_confirm(struct rfid_reader *reader, struct rfid_tag_op *op)
  */
 static int hf_finish(struct rfid_reader *reader, struct rfid_tag_op *op)
 {
+	u64 start = ktime_get_ns();
+	int err;
+
 	if (op->automatic && !(op->quirks & ISO15693_NO_SELECT))
 		return 0;
-	return hf_confirm(reader, op);
+	err = hf_confirm(reader, op);
+	if (!err)
+		rfid_report_poll(reader, start);
+	return err;
 }
 
 /* The manual's one example has no UID, and selects the tag of the last inventory. */
@@ -97,8 +103,8 @@ static int hf_select(struct rfid_reader *reader, struct rfid_tag_op *op, bool af
 	int refusal, err = 0;
 	u32 code;
 
-	/* Right after the tag's inventory, its UID would only lengthen the request. */
-	if (op->automatic && !after_failure &&
+	/* The tag of the last inventory needs no UID. A write names it all the same. */
+	if (op->only_reads && !after_failure &&
 	    rfid_uid_is(&op->tag.uid, hf->seen, sizeof(hf->seen)))
 		return easyident_command(reader, EASYIDENT_TAG, "sel,");
 	if (easyident_lacks(reader, EASYIDENT_SEL_UID))
