@@ -19,7 +19,7 @@ from rig import LINES, Guest, Machine
 Groups = dict[str, Callable[[Guest], Iterator[Row]]]
 
 TAGS = (("megaset", "tagit-plus"), ("easyident-hf", "slix"), ("easyident-lf", "em4150"),
-        ("easyident-lf", "hitags-2048"))
+        ("easyident-lf", "hitags-2048"), ("feig", "slix"))
 
 
 class Counted(Machine):

@@ -25,6 +25,7 @@ AIR = {
     "easyident-hf": Air(0.005, 0.005, 0.010),
     "easyident-lf": Air(0.025, 0.025, 0.060),
     "rdm6300": Air(read=0.044),
+    "feig": Air(write=0.006),
 }
 LF_PERIOD = 0.060
 RF300_SETUP, RF300_BYTE = 0.0085, 0.00013
@@ -45,7 +46,7 @@ class Exchange(NamedTuple):
 
 
 def character(protocol: str, baud: int) -> float:
-    return (11 if protocol == "rf300" else 10) / baud
+    return (11 if protocol in ("rf300", "feig") else 10) / baud
 
 
 def seconds(exchanges: Iterable[Exchange], baud: int) -> float:

@@ -1,42 +1,15 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Rows of a stack of tags that lands on a FEIG reader at once, each with auto-read."""
 
-from collections import defaultdict
 from statistics import median
 from typing import Iterator
 
+import floor_feig
 from common import Row, attached, running
-from floor import ISO_BYTE, ISO_FRAMING, ISO_TURNAROUND
 from rig import TRAFFIC, Guest, Reader, Sim, tracing, wait_until
 
 SIZES, SAMPLES = (16, 32, 64), 3
-AUTO_READ, BLOCK = 32, 4
-CHARACTER = 11 / 38400
-# The pause before each request, and the field reset before an inventory without ONT
-GAP, FIELD_RESET = 0.005, 0.015
-# Length, address, command and CRC. A reply also has a status.
-FRAME = 5
-UID, RECORD, SLOTS, SLOT_BITS = 8, 10, 16, 4
-
-
-def _round(uids: list[int], bits: int = 0) -> float:
-    """The air time of ISO 15693 anticollision: 16 slots, and a round for each collision."""
-    slots = defaultdict(list)
-    for uid in uids:
-        slots[uid >> bits & SLOTS - 1].append(uid)
-    air_bytes = 5 + (bits + 7) // 8 + 12 * len(slots) + SLOTS - len(slots)
-    return (air_bytes * ISO_BYTE + SLOTS * ISO_TURNAROUND
-            + sum(_round(slot, bits + SLOT_BITS) for slot in slots.values() if len(slot) > 1))
-
-
-def _floor(uids: list[str]) -> float:
-    """One inventory, and one addressed read of several blocks for each tag."""
-    inventory = FIELD_RESET + _round([int(uid, 16) for uid in uids])
-    inventory += (FRAME + 2 + FRAME + 2 + RECORD * len(uids)) * CHARACTER
-    data = AUTO_READ + AUTO_READ // BLOCK
-    read = GAP + (FRAME + 2 + UID + 2 + FRAME + 3 + data) * CHARACTER
-    read += (ISO_FRAMING + UID + 2 + AUTO_READ) * ISO_BYTE + ISO_TURNAROUND
-    return inventory + read * len(uids)
+AUTO_READ = 32
 
 
 def _land(sim: Sim, reader: Reader, count: int) -> tuple[float, float]:
@@ -57,7 +30,7 @@ def _land(sim: Sim, reader: Reader, count: int) -> tuple[float, float]:
                 and "b00180" not in event.text)
     after = min(event.at for event in traffic if event.at > reads[-1] and event.sends())
     end = max(event.at for event in traffic if event.at < after)
-    return _floor(uids), end - start
+    return floor_feig.stack(uids, AUTO_READ), end - start
 
 
 def stacks(guest: Guest, line: str) -> Iterator[Row]:

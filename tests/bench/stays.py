@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, Callable, Iterator, Optional
 
 import floor
+import floor_feig
 import plot
 from common import Row, ask, attached, baseline, running, simulator, type_of
 from rig import Guest, Process, Sim, wait_until
@@ -51,6 +52,7 @@ BELTS = {
     "easyident-lf": Belt("easyident-lf", "em4150", floor.reported_stay, 500, 60),
     "hitag-s": Belt("easyident-lf", "hitags-2048", floor.reported_stay, 600, 60, works=("read",)),
     "rf300": Belt("rf300", "rf300-8k", floor.rf300_stay, 200, 20, baud=115200),
+    "feig": Belt("feig", "slix", floor_feig.stay, 200, 40, baud=floor_feig.BAUD),
     "rdm6300": Belt("rdm6300", "em4100", floor.listened_stay, 500, 65, works=("uid",)),
     "bus": Belt("megaset", "slix", floor.polled_stay, 1300, 600, readers=8, fast="mode a2"),
 }

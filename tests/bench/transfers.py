@@ -8,6 +8,7 @@ from typing import Any, Callable, Iterator
 
 import causes
 import floor
+import floor_feig
 from common import Row, ask, attached, baseline, ours, simulator, type_of
 from rig import TRAFFIC, Guest, Process, Sim, tracing
 
@@ -18,7 +19,9 @@ NO_VERIFY = 2
 BUS_READERS, BUS_BAUD = 32, 19200
 SHORT_CALLS, SHORT_OFFSET, SHORT_LENGTH = 100, 16, 8
 CHIPS = {"megaset": "slix", "easyident-hf": "slix", "easyident-lf": "hitags-2048",
-         "rf300": "rf300-8k"}
+         "rf300": "rf300-8k", "feig": "slix"}
+BAUDS = {"rf300": 115200, "feig": floor_feig.BAUD}
+FLOORS = {"feig": floor_feig.transfer}
 
 # The air modes of a plain client, as its commands. The first is the driver's own.
 MODES = {
@@ -121,20 +124,22 @@ def rf300(guest: Guest, line: str, baud: int) -> Iterator[Row]:
 
 
 def whole_tag(guest: Guest, line: str, protocol: str, chip: str) -> Iterator[Row]:
+    baud = BAUDS.get(protocol, 9600)
+
     def judge(work: str, offset: int, data: bytes, samples: list[float], plain: float) -> Row:
         blocks = range(offset // floor.BLOCK, (offset + len(data)) // floor.BLOCK)
-        least = floor.transfer(protocol, chip, work, blocks, 9600)
+        least = FLOORS.get(protocol, floor.transfer)(protocol, chip, work, blocks, baud)
         what = {"write": "write, no read-back", "verified-write": "write"}.get(work, work)
         return Row(f"{protocol} {what}, {len(data)} bytes of {chip}", "s", least, samples, [plain],
                    "1.01 x baseline", median(samples) <= 1.01 * plain)
 
-    return _both_ways(guest, line, protocol, 9600, chip, ("read", "write", "verified-write"),
+    return _both_ways(guest, line, protocol, baud, chip, ("read", "write", "verified-write"),
                       SAMPLES if protocol == "easyident-lf" else POLLED_SAMPLES, judge)
 
 
 def short_calls(guest: Guest, line: str, protocol: str) -> Iterator[Row]:
     """Each of the baseline's reads is complete in itself too, and so finds its tag first."""
-    chip, baud = CHIPS[protocol], 115200 if protocol == "rf300" else 9600
+    chip, baud = CHIPS[protocol], BAUDS.get(protocol, 9600)
     data = random.Random(1).randbytes(SHORT_LENGTH)
     with simulator(guest, protocol, line, baud) as sim:
         uid = sim.place(chip)
@@ -149,7 +154,7 @@ def short_calls(guest: Guest, line: str, protocol: str) -> Iterator[Row]:
 
     blocks = range(SHORT_OFFSET // floor.BLOCK, (SHORT_OFFSET + SHORT_LENGTH) // floor.BLOCK)
     least = (floor.rf300("read", data, baud) if protocol == "rf300"
-             else floor.transfer(protocol, chip, "read", blocks, baud))
+             else FLOORS.get(protocol, floor.transfer)(protocol, chip, "read", blocks, baud))
     took = answer["ns"] / 1e9
     row = Row(f"{protocol}: {SHORT_CALLS} reads of {SHORT_LENGTH} bytes", "s", SHORT_CALLS * least,
               [took], [times[""]], "1.01 x baseline", took <= 1.01 * times[""])

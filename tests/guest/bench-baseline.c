@@ -34,9 +34,10 @@
 #define DLE		0x10
 #define BLOCK		4
 #define RF300_CHUNK	248
-#define PATIENCE_MS	10000
-#define BUS_PATIENCE_MS	100
+#define TIMEOUT_MS	10000
+#define BUS_TIMEOUT_MS	100
 #define CFG_ADDRESSED	0x08
+#define FEIG_GAP_US	5000
 
 enum access { READ, WRITE, VERIFIED_WRITE };
 
@@ -80,7 +81,7 @@ static int get_within(int ms)
 
 static uint8_t get(void)
 {
-	int byte = get_within(catching ? -1 : PATIENCE_MS);
+	int byte = get_within(catching ? -1 : TIMEOUT_MS);
 
 	if (byte < 0)
 		errx(1, "the reader does not answer");
@@ -184,7 +185,7 @@ static void rf300_transfer(enum access access, size_t at, size_t end)
 /* MEGASET. Gives the results of a reply, or NULL for an error or silence. */
 
 static const uint8_t *megaset(int address, int command, const uint8_t *args, size_t len,
-			      size_t results, int patience)
+			      size_t results, int timeout_ms)
 {
 	static uint8_t frame[64];
 	int head = sprintf((char *)frame, "#%03dISO%02X", address, command);
@@ -192,7 +193,7 @@ static const uint8_t *megaset(int address, int command, const uint8_t *args, siz
 	memcpy(frame + head, args, len);
 	frame[head + len] = '\r';
 	put(frame, head + len + 1);
-	if (get_within(patience) != '>')
+	if (get_within(timeout_ms) != '>')
 		return NULL;
 	for (size_t i = 1; i < results + 6; i++)
 		frame[i] = get();
@@ -200,10 +201,10 @@ static const uint8_t *megaset(int address, int command, const uint8_t *args, siz
 	return frame[results + 4] ? NULL : frame + 4;
 }
 
-static const uint8_t *megaset_inventory(int address, int patience)
+static const uint8_t *megaset_inventory(int address, int timeout_ms)
 {
 	const uint8_t args[3] = { megaset_config & ~CFG_ADDRESSED };
-	const uint8_t *results = megaset(address, 0x01, args, sizeof(args), 15, patience);
+	const uint8_t *results = megaset(address, 0x01, args, sizeof(args), 15, timeout_ms);
 
 	return results ? results + 7 : NULL;
 }
@@ -219,10 +220,10 @@ static void megaset_blocks(const uint8_t *uid, enum access access, size_t at, si
 		args[10] = at / BLOCK;
 		memcpy(args + 11, memory + at, BLOCK);
 		if (access != READ)
-			require(megaset(1, 0x21, args, 15, 2, PATIENCE_MS), "a write");
+			require(megaset(1, 0x21, args, 15, 2, TIMEOUT_MS), "a write");
 		if (access == WRITE)
 			continue;
-		results = megaset(1, 0x20, args, 11, 7, PATIENCE_MS);
+		results = megaset(1, 0x20, args, 11, 7, TIMEOUT_MS);
 		require(results && (access == READ || !memcmp(results + 3, memory + at, BLOCK)),
 			"a read");
 		memcpy(memory + at, results + 3, BLOCK);
@@ -231,7 +232,7 @@ static void megaset_blocks(const uint8_t *uid, enum access access, size_t at, si
 
 static void megaset_transfer(enum access access, size_t at, size_t end)
 {
-	const uint8_t *uid = megaset_inventory(1, PATIENCE_MS);
+	const uint8_t *uid = megaset_inventory(1, TIMEOUT_MS);
 
 	require(uid, "the inventory");
 	megaset_blocks(uid, access, at, end);
@@ -327,6 +328,81 @@ static void lf_transfer(enum access access, const char *type, size_t at, size_t 
 	value_of(easyident("logout", ""));
 }
 
+/* FEIG. Gives the data of a reply, or NULL for any status but "done". */
+
+static uint16_t feig_crc(const uint8_t *data, size_t len)
+{
+	uint16_t crc = 0xffff;
+
+	while (len--) {
+		crc ^= *data++;
+		for (int bit = 0; bit < 8; bit++)
+			crc = crc >> 1 ^ (crc & 1 ? 0x8408 : 0);
+	}
+	return crc;
+}
+
+static const uint8_t *feig(const uint8_t *command, size_t len)
+{
+	static uint8_t frame[256];
+	uint16_t crc;
+
+	frame[0] = len + 4;
+	frame[1] = 0xff;
+	memcpy(frame + 2, command, len);
+	crc = feig_crc(frame, len + 2);
+	frame[len + 2] = crc;
+	frame[len + 3] = crc >> 8;
+	usleep(FEIG_GAP_US);
+	put(frame, len + 4);
+
+	frame[0] = get();
+	for (size_t i = 1; i < frame[0]; i++)
+		frame[i] = get();
+	require(!feig_crc(frame, frame[0]), "the CRC");
+	return frame[3] ? NULL : frame + 4;
+}
+
+static const uint8_t *feig_inventory(void)
+{
+	const uint8_t *records = feig((uint8_t []){ 0xb0, 0x01, 0 }, 3);
+
+	require(records, "the inventory");
+	return records + 3;
+}
+
+/* Up to 128 bytes. Each block is reversed on the line. */
+static void feig_blocks(const uint8_t *uid, enum access access, size_t at, size_t end)
+{
+	uint8_t command[14 + 128] = { 0xb0, 0x24, 1, [11] = at / BLOCK, (end - at) / BLOCK, BLOCK };
+	const uint8_t *blocks;
+
+	memcpy(command + 3, uid, 8);
+	for (size_t i = 0; i < end - at; i++)
+		command[14 + (i ^ (BLOCK - 1))] = memory[at + i];
+	if (access != READ)
+		require(feig(command, 14 + end - at), "a write");
+	if (access == WRITE)
+		return;
+
+	command[1] = 0x23;
+	blocks = feig(command, 13);
+	require(blocks, "a read");
+	for (size_t i = 0; i < end - at; i++) {
+		uint8_t byte = blocks[3 + i / BLOCK + (i ^ (BLOCK - 1))];
+
+		require(access == READ || byte == memory[at + i], "the read-back");
+		memory[at + i] = byte;
+	}
+}
+
+/* From the factory, an inventory shows a resting tag again only after a field reset. */
+static void feig_transfer(enum access access, size_t at, size_t end)
+{
+	require(feig((uint8_t []){ 0x69 }, 1), "the field reset");
+	feig_blocks(feig_inventory(), access, at, end);
+}
+
 /* Catching tags. Each family has one look at the field, and does the work on a new tag. */
 
 static struct {
@@ -356,8 +432,8 @@ static void catch_megaset(void)
 	const uint8_t *uid;
 
 	for (int address = 2; address <= job.readers; address++)
-		megaset_inventory(address, PATIENCE_MS);
-	uid = megaset_inventory(1, PATIENCE_MS);
+		megaset_inventory(address, TIMEOUT_MS);
+	uid = megaset_inventory(1, TIMEOUT_MS);
 	require(uid, "the inventory");
 	spell_uid(uid);
 	if (has_work())
@@ -372,6 +448,15 @@ static void catch_hf(void)
 	snprintf(job.uid, sizeof(job.uid), "%.16s", fields);
 	if (has_work())
 		hf_blocks(job.access, job.at, job.end);
+}
+
+static void catch_feig(void)
+{
+	const uint8_t *uid = feig_inventory();
+
+	spell_uid(uid);
+	if (has_work())
+		feig_blocks(uid, job.access, job.at, job.end);
 }
 
 /* A report ends in @digits of the UID, and then in something like @tail. */
@@ -424,11 +509,14 @@ static const struct family {
 	const char *protocol;
 	void (*transfer)(enum access access, size_t at, size_t end);
 	void (*catch)(void);
+	tcflag_t parity;
 } families[] = {
 	{ .protocol = "megaset", .transfer = megaset_transfer, .catch = catch_megaset },
-	{ .protocol = "rf300", .transfer = rf300_transfer, .catch = catch_rf300 },
+	{ .protocol = "rf300", .transfer = rf300_transfer, .catch = catch_rf300,
+	  .parity = PARENB | PARODD },
 	{ .protocol = "easyident-hf", .transfer = hf_transfer, .catch = catch_hf },
 	{ .protocol = "easyident-lf", .transfer = lf_job_transfer, .catch = catch_lf },
+	{ .protocol = "feig", .transfer = feig_transfer, .catch = catch_feig, .parity = PARENB },
 	{ .protocol = "rdm6300", .catch = catch_rdm6300 },
 	{}
 }, *family;
@@ -503,7 +591,7 @@ static void do_await(const char *protocol)
 	int needed = atoi(word());
 
 	for (int seen = 0; seen < needed;) {
-		if (!strcmp(protocol, "megaset") ? !!megaset_inventory(1, PATIENCE_MS) :
+		if (!strcmp(protocol, "megaset") ? !!megaset_inventory(1, TIMEOUT_MS) :
 						   !!easyident("inv", "")) {
 			seen++;
 			continue;
@@ -522,7 +610,7 @@ static void do_round(void)
 	int readers = atoi(word());
 
 	for (int address = 1; address <= readers; address++)
-		megaset_inventory(address, readers > 1 ? BUS_PATIENCE_MS : PATIENCE_MS);
+		megaset_inventory(address, readers > 1 ? BUS_TIMEOUT_MS : TIMEOUT_MS);
 	printf("{\"ns\": %llu}\n", now() - start);
 }
 
@@ -538,16 +626,16 @@ static void do_drain(void)
 	printf("{\"ns\": %llu}\n", now() - start);
 }
 
-static void open_line(const char *path, int baud, bool odd_parity)
+static void open_line(const char *path, int baud, tcflag_t parity)
 {
 	struct termios settings = { .c_cflag = CS8 | CREAD | CLOCAL, .c_cc[VMIN] = 1 };
 
 	tty = open(path, O_RDWR | O_NOCTTY);
 	if (tty < 0 || cfsetspeed(&settings, baud))
 		err(1, "%s", path);
-	settings.c_cflag |= odd_parity ? PARENB | PARODD : 0;
+	settings.c_cflag |= parity;
 	/* A pty drops the parity, which libc reports as a failure. */
-	if (tcsetattr(tty, TCSAFLUSH, &settings) && !odd_parity)
+	if (tcsetattr(tty, TCSAFLUSH, &settings) && !parity)
 		err(1, "%s", path);
 }
 
@@ -562,7 +650,7 @@ int main(int argc, char **argv)
 	for (family = families; family->protocol && strcmp(family->protocol, argv[2]); family++)
 		continue;
 	require(family->protocol, "finding the protocol");
-	open_line(argv[1], atoi(argv[3]), !strcmp(argv[2], "rf300"));
+	open_line(argv[1], atoi(argv[3]), family->parity);
 	if (!strcmp(argv[2], "rf300"))
 		rf300((uint8_t []){ 10, 0, 0, 0, 0x05, 0, 0, 0, 1, 0, 0 });
 	setvbuf(stdout, NULL, _IOFBF, 65536);
