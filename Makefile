@@ -2,7 +2,7 @@
 #
 # "make help" lists the targets; docs/building.md and docs/testing.md explain them.
 
-VERSION := 1.0.0
+VERSION := 1.1.0
 
 O ?= build
 PREFIX ?= /usr/local

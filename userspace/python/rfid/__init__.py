@@ -24,7 +24,7 @@ from ._reader import Reader, readers
 from ._tag import Fill, Read, Tag, Write
 from ._values import UID, Area, ReaderInfo, TagEntry, TagInfo
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "AccessError", "AirError", "Area", "BusyError", "CallInterruptedError", "Control",
