@@ -10,13 +10,15 @@ FUZZ_SEED ?= 1
 
 # Framing is what includes, by way of its own header, nothing of the module but rfid_frame.h.
 FRAMING := $(patsubst %.h,%.c,$(shell grep -rl --include='*.h' '<linux/rfid_frame.h>' kernel/readers))
-PURE_SOURCES := $(FRAMING) kernel/core/presence.c \
-	$(wildcard userspace/formats/*.c tests/unit/shim/*.c)
+PURE_SOURCES := $(FRAMING) kernel/core/presence.c $(wildcard userspace/formats/*.c)
 PURE_CFLAGS = $(BASE_CFLAGS) -Itests/unit/shim -Ikernel -Ikernel/include -g -O1 -fno-omit-frame-pointer
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
 
 UNIT_TESTS := $(patsubst tests/%.c,$(O)/%,$(wildcard tests/unit/*.c))
 FUZZERS := $(patsubst tests/%.c,$(O)/%,$(wildcard tests/fuzz/*.c))
+
+# KUnit's interface hands a macro an array, of which it needs the address and the size.
+$(O)/lint/tests/unit/shim/kunit/test.h.ok: IGNORE := MACRO_ARG_REUSE PREFER_DEFINED_ATTRIBUTE_MACRO
 
 .PHONY: unit unit-programs fuzz
 
@@ -26,7 +28,8 @@ $(O)/obj/unit/%.o: %.c | $(LINUX)
 	$(call show,CC) rm -f $(@:.o=.gcda); $(HOST_CC) $(PURE_CFLAGS) $(HARNESS_CFLAGS) \
 		$(SANITIZE) $(PART_CFLAGS) -c -o $@ $<
 
-$(O)/obj/unit/pure.a: $(PURE_SOURCES:%.c=$(O)/obj/unit/%.o)
+# The tests of framing and presence are KUnit suites. They have no main(), and so get the shim's.
+$(O)/obj/unit/pure.a: $(patsubst %.c,$(O)/obj/unit/%.o,$(PURE_SOURCES) tests/unit/shim/kunit.c)
 
 $(O)/unit/%: $(O)/obj/unit/tests/unit/%.o $(O)/obj/unit/pure.a
 	$(call show,LD) $(HOST_CC) $(SANITIZE) --coverage -o $@ $^ $(JSON_LIBS) -lm

@@ -14,8 +14,8 @@ static char args[EASYIDENT_MAX_LINE + 1];
 static void on_received(struct easyident_link *link, enum rfid_frame_kind unit, const u8 *buf,
 			size_t len, const struct easyident_message *msg)
 {
-	assert(link->received == on_received);
-	assert(!msg == (unit != RFID_FRAME_REPLY && unit != RFID_FRAME_REPORT));
+	CHECK(link->received == on_received);
+	CHECK(!msg == (unit != RFID_FRAME_REPLY && unit != RFID_FRAME_REPORT));
 	log_unit(&units, unit, buf, len);
 	if (!msg)
 		return;
@@ -23,7 +23,7 @@ static void on_received(struct easyident_link *link, enum rfid_frame_kind unit, 
 	snprintf(args, sizeof(args), "%.*s", (int)msg->args.len, msg->args.p);
 }
 
-static struct easyident_link host = { .received = on_received };
+static struct easyident_link host;
 
 /* Returns what these bytes made the link hand up. */
 static const char *hear(const char *bytes)
@@ -71,7 +71,7 @@ static const struct {
 };
 
 /* Where the manuals print a wrong sum, this is the right one. */
-TEST(requests)
+static void requests(struct kunit *test)
 {
 	static const char *const requests[][2] = {
 		{ "id", "id,0,#0178\r" }, { "du", "du,0,#0184\r" }, { "dup2", "dup2,0,#0226\r" },
@@ -94,25 +94,27 @@ TEST(requests)
 	char request[EASYIDENT_MAX_REQUEST];
 
 	for (size_t i = 0; i < ARRAY_SIZE(requests); i++) {
-		EXPECT_EQ(strlen(requests[i][1]), easyident_encode(request, requests[i][0], 0, 0));
-		EXPECT_STREQ(requests[i][1], request);
+		KUNIT_EXPECT_EQ(test, strlen(requests[i][1]),
+				easyident_encode(request, requests[i][0], 0, 0));
+		KUNIT_EXPECT_STREQ(test, requests[i][1], request);
 	}
 	easyident_encode(request, "id", 0, 1);
-	EXPECT_STREQ("id,0,#0179\r", request);
+	KUNIT_EXPECT_STREQ(test, "id,0,#0179\r", request);
 }
 
-TEST(the_longest_request)
+static void the_longest_request(struct kunit *test)
 {
 	char request[EASYIDENT_MAX_REQUEST], command[EASYIDENT_MAX_COMMAND + 2] = {};
 
 	memset(command, 'x', EASYIDENT_MAX_COMMAND);
-	ASSERT_EQ(EASYIDENT_MAX_COMMAND + 13, easyident_encode(request, command, 65535, 0));
-	EXPECT_STREQ("x,65535,#2e83\r", request + EASYIDENT_MAX_COMMAND - 1);
+	KUNIT_ASSERT_EQ(test, EASYIDENT_MAX_COMMAND + 13,
+			easyident_encode(request, command, 65535, 0));
+	KUNIT_EXPECT_STREQ(test, "x,65535,#2e83\r", request + EASYIDENT_MAX_COMMAND - 1);
 	command[EASYIDENT_MAX_COMMAND] = 'x';
-	EXPECT_EQ(-EMSGSIZE, easyident_encode(request, command, 0, 0));
+	KUNIT_EXPECT_EQ(test, -EMSGSIZE, easyident_encode(request, command, 0, 0));
 }
 
-TEST(replies_and_long_reports)
+static void replies_and_long_reports(struct kunit *test)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(messages); i++) {
 		bool report = messages[i].kind >= EASYIDENT_SIGHTING;
@@ -120,16 +122,16 @@ TEST(replies_and_long_reports)
 
 		sprintf(line, "%s\r\n", messages[i].line);
 		sprintf(expected, "%s:%zu", report ? "report" : "reply", strlen(line) - 2);
-		EXPECT_STREQ(expected, hear(line));
-		EXPECT_EQ(messages[i].kind, message.kind);
-		EXPECT_EQ(messages[i].counter, message.counter);
-		EXPECT_EQ(report ? RFID_TAG_HITAGS : RFID_TAG_NONE, message.tag_type);
-		EXPECT_FALSE(message.weak);
-		EXPECT_STREQ(messages[i].args, args);
+		KUNIT_EXPECT_STREQ(test, expected, hear(line));
+		KUNIT_EXPECT_EQ(test, messages[i].kind, message.kind);
+		KUNIT_EXPECT_EQ(test, messages[i].counter, message.counter);
+		KUNIT_EXPECT_EQ(test, report ? RFID_TAG_HITAGS : RFID_TAG_NONE, message.tag_type);
+		KUNIT_EXPECT_FALSE(test, message.weak);
+		KUNIT_EXPECT_STREQ(test, messages[i].args, args);
 	}
 }
 
-TEST(no_flipped_bit_or_lost_byte_passes)
+static void no_flipped_bit_or_lost_byte_passes(struct kunit *test)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(messages); i++) {
 		const char *line = messages[i].line;
@@ -146,31 +148,31 @@ TEST(no_flipped_bit_or_lost_byte_passes)
 				if (k != at || bit < 8)
 					easyident_input(&host, line[k] ^ (k == at) << bit);
 			easyident_input(&host, '\r');
-			ASSERT_EQ(0, units.count[RFID_FRAME_REPLY]);
-			ASSERT_TRUE(!units.count[RFID_FRAME_REPORT] || message.weak);
+			KUNIT_ASSERT_EQ(test, 0, units.count[RFID_FRAME_REPLY]);
+			KUNIT_ASSERT_TRUE(test, !units.count[RFID_FRAME_REPORT] || message.weak);
 		}
 	}
 }
 
-TEST(a_right_sum_is_not_enough)
+static void a_right_sum_is_not_enough(struct kunit *test)
 {
-	EXPECT_STREQ("damaged:11", hear("ack,x,#0222\r"));
-	EXPECT_STREQ("damaged:12", hear("make,1,#024a\r"));
-	EXPECT_STREQ("damaged:14", hear("make,1,x,#02ee\r"));
+	KUNIT_EXPECT_STREQ(test, "damaged:11", hear("ack,x,#0222\r"));
+	KUNIT_EXPECT_STREQ(test, "damaged:12", hear("make,1,#024a\r"));
+	KUNIT_EXPECT_STREQ(test, "damaged:14", hear("make,1,x,#02ee\r"));
 }
 
-TEST(a_reply_without_a_line_end_waits_for_silence)
+static void a_reply_without_a_line_end_waits_for_silence(struct kunit *test)
 {
-	EXPECT_STREQ("", hear("ack,0,0,#0236"));
+	KUNIT_EXPECT_STREQ(test, "", hear("ack,0,0,#0236"));
 	easyident_silence(&host);
-	EXPECT_STREQ("reply:13", units.text);
+	KUNIT_EXPECT_STREQ(test, "reply:13", units.text);
 
 	hear("ack,0,0,#02");
 	easyident_silence(&host);
-	EXPECT_STREQ("junk:11", units.text);
+	KUNIT_EXPECT_STREQ(test, "junk:11", units.text);
 }
 
-TEST(short_reports)
+static void short_reports(struct kunit *test)
 {
 	static const struct {
 		const char *line, *units, *uid;
@@ -184,116 +186,118 @@ TEST(short_reports)
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(reports); i++) {
-		EXPECT_STREQ(reports[i].units, hear(reports[i].line));
-		EXPECT_EQ(reports[i].type, message.tag_type);
-		EXPECT_STREQ(reports[i].uid, args);
-		EXPECT_TRUE(message.weak);
+		KUNIT_EXPECT_STREQ(test, reports[i].units, hear(reports[i].line));
+		KUNIT_EXPECT_EQ(test, reports[i].type, message.tag_type);
+		KUNIT_EXPECT_STREQ(test, reports[i].uid, args);
+		KUNIT_EXPECT_TRUE(test, message.weak);
 	}
-	EXPECT_STREQ("damaged:10", hear("\211C9150478F\r\n"));
-	EXPECT_STREQ("junk:10", hear("\211C91504x8E\r\n"));
-	EXPECT_STREQ("junk:10", hear("\207C9150478E\r\n"));
+	KUNIT_EXPECT_STREQ(test, "damaged:10", hear("\211C9150478F\r\n"));
+	KUNIT_EXPECT_STREQ(test, "junk:10", hear("\211C91504x8E\r\n"));
+	KUNIT_EXPECT_STREQ(test, "junk:10", hear("\207C9150478E\r\n"));
 
 	host.no_lrc = true;
-	EXPECT_STREQ("report:9", hear("\211C9150478\r\n"));
-	EXPECT_STREQ("C9150478", args);
+	KUNIT_EXPECT_STREQ(test, "report:9", hear("\211C9150478\r\n"));
+	KUNIT_EXPECT_STREQ(test, "C9150478", args);
 }
 
-TEST(a_report_with_a_postfix_before_the_reply)
+static void a_report_with_a_postfix_before_the_reply(struct kunit *test)
 {
-	EXPECT_STREQ("report:10 junk:1 reply:13", hear("\211C9150478E\tack,0,0,#0236\r\n"));
+	KUNIT_EXPECT_STREQ(test, "report:10 junk:1 reply:13",
+			   hear("\211C9150478E\tack,0,0,#0236\r\n"));
 }
 
-TEST(plain_lines)
+static void plain_lines(struct kunit *test)
 {
-	EXPECT_STREQ("text:11 text:3 junk:3", hear("header  :on\r\na\tb\r\n\r\na\033b\r\n"));
+	KUNIT_EXPECT_STREQ(test, "text:11 text:3 junk:3",
+			   hear("header  :on\r\na\tb\r\n\r\na\033b\r\n"));
 }
 
-TEST(an_endless_line)
+static void an_endless_line(struct kunit *test)
 {
 	for (int i = 0; i <= 10 * EASYIDENT_MAX_LINE; i++)
 		easyident_input(&host, 'x');
-	EXPECT_EQ(10, units.count[RFID_FRAME_JUNK]);
-	EXPECT_STREQ("junk:1 reply:13", hear("ack,0,0,#0236\r"));
+	KUNIT_EXPECT_EQ(test, 10, units.count[RFID_FRAME_JUNK]);
+	KUNIT_EXPECT_STREQ(test, "junk:1 reply:13", hear("ack,0,0,#0236\r"));
 }
 
-TEST(numbers_and_bytes)
+static void numbers_and_bytes(struct kunit *test)
 {
 	static const char *const bad[] = { "", "-1", "1 ", "1a", "123456789" };
 	u8 bytes[4];
 	u32 value;
 
-	EXPECT_EQ(0, easyident_decode_number(text("19200"), 10, &value));
-	EXPECT_EQ(19200, value);
-	EXPECT_EQ(0, easyident_decode_number(text("ffffFFFF"), 16, &value));
-	EXPECT_EQ(0xffffffff, value);
+	KUNIT_EXPECT_EQ(test, 0, easyident_decode_number(text("19200"), 10, &value));
+	KUNIT_EXPECT_EQ(test, 19200, value);
+	KUNIT_EXPECT_EQ(test, 0, easyident_decode_number(text("ffffFFFF"), 16, &value));
+	KUNIT_EXPECT_EQ(test, 0xffffffff, value);
 	for (size_t i = 0; i < ARRAY_SIZE(bad); i++)
-		EXPECT_EQ(-EBADMSG, easyident_decode_number(text(bad[i]), 10, &value));
+		KUNIT_EXPECT_EQ(test, -EBADMSG, easyident_decode_number(text(bad[i]), 10, &value));
 
-	EXPECT_EQ(0, easyident_decode_bytes(text("9C75c483"), bytes, 4));
-	EXPECT_STREQ("9C75C483", to_hex(bytes, 4));
-	EXPECT_EQ(-EBADMSG, easyident_decode_bytes(text("9c75c48"), bytes, 4));
-	EXPECT_EQ(-EBADMSG, easyident_decode_bytes(text("9c75c4830"), bytes, 4));
-	EXPECT_EQ(-EBADMSG, easyident_decode_bytes(text("9c75c48g"), bytes, 4));
+	KUNIT_EXPECT_EQ(test, 0, easyident_decode_bytes(text("9C75c483"), bytes, 4));
+	KUNIT_EXPECT_STREQ(test, "9C75C483", to_hex(bytes, 4));
+	KUNIT_EXPECT_EQ(test, -EBADMSG, easyident_decode_bytes(text("9c75c48"), bytes, 4));
+	KUNIT_EXPECT_EQ(test, -EBADMSG, easyident_decode_bytes(text("9c75c4830"), bytes, 4));
+	KUNIT_EXPECT_EQ(test, -EBADMSG, easyident_decode_bytes(text("9c75c48g"), bytes, 4));
 }
 
-TEST(words)
+static void words(struct kunit *test)
 {
 	u8 bytes[12];
 
-	EXPECT_EQ(9, easyident_count_fields(text("hitags," DUP2_WORDS)));
-	EXPECT_EQ(0, easyident_count_fields(text("")));
-	EXPECT_EQ(0, easyident_decode_words(text("hitags," DUP2_WORDS), 2, bytes, 2));
-	EXPECT_STREQ("AA0000C94E4F5448", to_hex(bytes, 8));
-	EXPECT_EQ(0, easyident_decode_words(text("804, 0"), 0, bytes, 2));
-	EXPECT_STREQ("0000080400000000", to_hex(bytes, 8));
-	EXPECT_EQ(-EBADMSG, easyident_decode_words(text("1,2"), 0, bytes, 3));
-	EXPECT_EQ(-EBADMSG, easyident_decode_words(text("1,2"), 3, bytes, 1));
-	EXPECT_EQ(-EBADMSG, easyident_decode_words(text("1,,3"), 0, bytes, 3));
+	KUNIT_EXPECT_EQ(test, 9, easyident_count_fields(text("hitags," DUP2_WORDS)));
+	KUNIT_EXPECT_EQ(test, 0, easyident_count_fields(text("")));
+	KUNIT_EXPECT_EQ(test, 0, easyident_decode_words(text("hitags," DUP2_WORDS), 2, bytes, 2));
+	KUNIT_EXPECT_STREQ(test, "AA0000C94E4F5448", to_hex(bytes, 8));
+	KUNIT_EXPECT_EQ(test, 0, easyident_decode_words(text("804, 0"), 0, bytes, 2));
+	KUNIT_EXPECT_STREQ(test, "0000080400000000", to_hex(bytes, 8));
+	KUNIT_EXPECT_EQ(test, -EBADMSG, easyident_decode_words(text("1,2"), 0, bytes, 3));
+	KUNIT_EXPECT_EQ(test, -EBADMSG, easyident_decode_words(text("1,2"), 3, bytes, 1));
+	KUNIT_EXPECT_EQ(test, -EBADMSG, easyident_decode_words(text("1,,3"), 0, bytes, 3));
 }
 
-TEST(settings)
+static void settings(struct kunit *test)
 {
 	struct easyident_text line = text("pollm hitags :0,4,5,6 "), value;
 
-	ASSERT_TRUE(easyident_decode_setting(line, "pollm hitags", &value));
-	EXPECT_TRUE(easyident_is(value, "0,4,5,6"));
-	EXPECT_FALSE(easyident_decode_setting(line, "poll", &value));
-	EXPECT_FALSE(easyident_decode_setting(text(""), "poll", &value));
+	KUNIT_ASSERT_TRUE(test, easyident_decode_setting(line, "pollm hitags", &value));
+	KUNIT_EXPECT_TRUE(test, easyident_is(value, "0,4,5,6"));
+	KUNIT_EXPECT_FALSE(test, easyident_decode_setting(line, "poll", &value));
+	KUNIT_EXPECT_FALSE(test, easyident_decode_setting(text(""), "poll", &value));
 }
 
-TEST(dump_rows)
+static void dump_rows(struct kunit *test)
 {
 	struct easyident_text row = text("08:4a757070 20526f68  726d816c -secret-");
 	u8 bytes[4];
 
-	EXPECT_EQ(0, easyident_decode_dump_row(row, 10, bytes));
-	EXPECT_STREQ("726D816C", to_hex(bytes, 4));
-	EXPECT_EQ(-EBADMSG, easyident_decode_dump_row(row, 11, bytes));
-	EXPECT_EQ(-ENOENT, easyident_decode_dump_row(row, 7, bytes));
-	EXPECT_EQ(-ENOENT, easyident_decode_dump_row(row, 12, bytes));
-	EXPECT_EQ(-ENOENT, easyident_decode_dump_row(text("header :on"), 0, bytes));
+	KUNIT_EXPECT_EQ(test, 0, easyident_decode_dump_row(row, 10, bytes));
+	KUNIT_EXPECT_STREQ(test, "726D816C", to_hex(bytes, 4));
+	KUNIT_EXPECT_EQ(test, -EBADMSG, easyident_decode_dump_row(row, 11, bytes));
+	KUNIT_EXPECT_EQ(test, -ENOENT, easyident_decode_dump_row(row, 7, bytes));
+	KUNIT_EXPECT_EQ(test, -ENOENT, easyident_decode_dump_row(row, 12, bytes));
+	KUNIT_EXPECT_EQ(test, -ENOENT, easyident_decode_dump_row(text("header :on"), 0, bytes));
 }
 
-TEST(tag_types)
+static void tag_types(struct kunit *test)
 {
 	static const char *const names[] = { "4100", "4150", "hitag1", "hitag2", "hitags" };
 
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
-		EXPECT_EQ(RFID_TAG_EM4100 + i, easyident_decode_type(text(names[i])));
-		EXPECT_STREQ(names[i], easyident_type_name(RFID_TAG_EM4100 + i));
-		EXPECT_EQ(i ? 4 : 5, easyident_uid_len(RFID_TAG_EM4100 + i));
+		KUNIT_EXPECT_EQ(test, RFID_TAG_EM4100 + i, easyident_decode_type(text(names[i])));
+		KUNIT_EXPECT_STREQ(test, names[i], easyident_type_name(RFID_TAG_EM4100 + i));
+		KUNIT_EXPECT_EQ(test, i ? 4 : 5, easyident_uid_len(RFID_TAG_EM4100 + i));
 	}
-	EXPECT_EQ(RFID_TAG_HITAGS, easyident_decode_type(text("Hitag-S")));
-	EXPECT_EQ(RFID_TAG_EM4100, easyident_decode_type(text("EM4100")));
-	EXPECT_EQ(RFID_TAG_EM4150, easyident_decode_type(text("EM4050")));
-	EXPECT_EQ(RFID_TAG_NONE, easyident_decode_type(text("hitag-10")));
-	EXPECT_EQ(RFID_TAG_NONE, easyident_decode_type(text("em")));
-	EXPECT_EQ(RFID_TAG_NONE, easyident_decode_type(text("hitag")));
-	EXPECT_EQ(RFID_TAG_NONE, easyident_decode_type(text("")));
+	KUNIT_EXPECT_EQ(test, RFID_TAG_HITAGS, easyident_decode_type(text("Hitag-S")));
+	KUNIT_EXPECT_EQ(test, RFID_TAG_EM4100, easyident_decode_type(text("EM4100")));
+	KUNIT_EXPECT_EQ(test, RFID_TAG_EM4150, easyident_decode_type(text("EM4050")));
+	KUNIT_EXPECT_EQ(test, RFID_TAG_NONE, easyident_decode_type(text("hitag-10")));
+	KUNIT_EXPECT_EQ(test, RFID_TAG_NONE, easyident_decode_type(text("em")));
+	KUNIT_EXPECT_EQ(test, RFID_TAG_NONE, easyident_decode_type(text("hitag")));
+	KUNIT_EXPECT_EQ(test, RFID_TAG_NONE, easyident_decode_type(text("")));
 }
 
 /* A reply is made as a request is. The link takes single bytes, so splits cannot matter. */
-TEST(decoding_undoes_encoding_after_any_noise)
+static void decoding_undoes_encoding_after_any_noise(struct kunit *test)
 {
 	static const char alphabet[] = "0123456789abcdefABCDEF_,";
 
@@ -304,16 +308,53 @@ TEST(decoding_undoes_encoding_after_any_noise)
 
 		for (int i = 1 + random_below(EASYIDENT_MAX_COMMAND - 4); i--;)
 			command[4 + i] = alphabet[random_below(sizeof(alphabet) - 1)];
-		ASSERT_GT(easyident_encode(line, command, counter, 0), 0);
+		KUNIT_ASSERT_GT(test, easyident_encode(line, command, counter, 0), 0);
 
 		random_bytes(noise, sizeof(noise), ",#0ack\r");
 		for (int i = random_below(sizeof(noise)); i--;)
 			easyident_input(&host, noise[i]);
 		hear(line);
-		ASSERT_EQ(1, units.count[RFID_FRAME_REPLY]);
-		ASSERT_EQ(counter, message.counter);
-		ASSERT_STREQ(command + 4, args);
+		KUNIT_ASSERT_EQ(test, 1, units.count[RFID_FRAME_REPLY]);
+		KUNIT_ASSERT_EQ(test, counter, message.counter);
+		KUNIT_ASSERT_STREQ(test, command + 4, args);
 	}
 }
 
-TEST_HARNESS_MAIN
+static int start_case(struct kunit *test)
+{
+	random_reset();
+	memset(&host, 0, sizeof(host));
+	host.received = on_received;
+	memset(&units, 0, sizeof(units));
+	memset(&message, 0, sizeof(message));
+	args[0] = '\0';
+	return 0;
+}
+
+static struct kunit_case easyident_line_cases[] = {
+	KUNIT_CASE(requests),
+	KUNIT_CASE(the_longest_request),
+	KUNIT_CASE(replies_and_long_reports),
+	KUNIT_CASE(no_flipped_bit_or_lost_byte_passes),
+	KUNIT_CASE(a_right_sum_is_not_enough),
+	KUNIT_CASE(a_reply_without_a_line_end_waits_for_silence),
+	KUNIT_CASE(short_reports),
+	KUNIT_CASE(a_report_with_a_postfix_before_the_reply),
+	KUNIT_CASE(plain_lines),
+	KUNIT_CASE(an_endless_line),
+	KUNIT_CASE(numbers_and_bytes),
+	KUNIT_CASE(words),
+	KUNIT_CASE(settings),
+	KUNIT_CASE(dump_rows),
+	KUNIT_CASE(tag_types),
+	KUNIT_CASE(decoding_undoes_encoding_after_any_noise),
+	{}
+};
+
+static struct kunit_suite easyident_line_suite = {
+	.name = "rfid_easyident_line",
+	.init = start_case,
+	.test_cases = easyident_line_cases,
+};
+
+kunit_test_suite(easyident_line_suite);

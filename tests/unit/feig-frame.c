@@ -21,7 +21,7 @@ static u8 data[FEIG_MAX_REPLY];
 static void on_received(struct feig_link *link, enum rfid_frame_kind kind, const u8 *buf,
 			size_t len, const struct feig_reply *got)
 {
-	assert(link == &line && !got == (kind != RFID_FRAME_REPLY));
+	CHECK(link == &line && !got == (kind != RFID_FRAME_REPLY));
 	log_unit(&units, kind, buf, len);
 	if (got) {
 		reply = *got;
@@ -41,7 +41,7 @@ static const char *exchange(const char *request, const char *input, size_t piece
 	return units.text;
 }
 
-TEST(requests_are_those_that_were_captured)
+static void requests_are_those_that_were_captured(struct kunit *test)
 {
 	static const char *const cases[][2] = {
 		{ "B0 01 00", INVENTORY },
@@ -57,13 +57,14 @@ TEST(requests_are_those_that_were_captured)
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
 		struct bytes command = hex(cases[i][0]), wire = hex(cases[i][1]);
 
-		ASSERT_EQ(wire.len, feig_encode(request, wire.at[0] == 2, FEIG_ANY_ADDRESS,
-						command.at, command.len));
-		EXPECT_EQ(0, memcmp(request, wire.at, wire.len));
+		KUNIT_ASSERT_EQ(test, wire.len,
+				feig_encode(request, wire.at[0] == 2, FEIG_ANY_ADDRESS, command.at,
+					    command.len));
+		KUNIT_EXPECT_EQ(test, 0, memcmp(request, wire.at, wire.len));
 	}
 }
 
-TEST(three_real_tags_come_with_an_air_error)
+static void three_real_tags_come_with_an_air_error(struct kunit *test)
 {
 	static const char *const uids[] = {
 		"E00401503309CE74", "E004010046707A28", "E00401500B219724",
@@ -72,55 +73,57 @@ TEST(three_real_tags_come_with_an_air_error)
 	u32 code;
 
 	for (size_t piece = 1; piece < 40; piece++)
-		ASSERT_STREQ("reply:39", exchange(INVENTORY, THREE_TAGS, piece));
-	EXPECT_EQ(-EIO, feig_decode_status(&reply, &code));
-	EXPECT_EQ(0x83U, code);
-	ASSERT_EQ(3, reply.data[0]);
+		KUNIT_ASSERT_STREQ(test, "reply:39", exchange(INVENTORY, THREE_TAGS, piece));
+	KUNIT_EXPECT_EQ(test, -EIO, feig_decode_status(&reply, &code));
+	KUNIT_EXPECT_EQ(test, 0x83U, code);
+	KUNIT_ASSERT_EQ(test, 3, reply.data[0]);
 	for (size_t i = 0; i < 3; i++) {
-		ASSERT_EQ(10, feig_decode_record(reply.data + 1 + 10 * i, 10, &record));
-		EXPECT_EQ(RFID_TAG_ISO15693, record.type);
-		EXPECT_STREQ(uids[i], to_hex(record.uid.bytes, record.uid.len));
+		KUNIT_ASSERT_EQ(test, 10, feig_decode_record(reply.data + 1 + 10 * i, 10, &record));
+		KUNIT_EXPECT_EQ(test, RFID_TAG_ISO15693, record.type);
+		KUNIT_EXPECT_STREQ(test, uids[i], to_hex(record.uid.bytes, record.uid.len));
 	}
-	EXPECT_EQ(-EBADMSG, feig_decode_record(reply.data + 1, 9, &record));
+	KUNIT_EXPECT_EQ(test, -EBADMSG, feig_decode_record(reply.data + 1, 9, &record));
 }
 
-TEST(blocks_are_reversed)
+static void blocks_are_reversed(struct kunit *test)
 {
 	u8 blocks[24];
 
 	exchange(INVENTORY,
 		 "17 00 B0 00 03 04 00 04 03 02 01 00 14 13 12 11 00 24 23 22 21 B4 5B", 1);
-	ASSERT_EQ(0, feig_decode_blocks(&reply, blocks, 3, 4));
-	EXPECT_STREQ("010203041112131421222324", to_hex(blocks, 12));
-	EXPECT_EQ(-EBADMSG, feig_decode_blocks(&reply, blocks, 2, 4));
-	EXPECT_EQ(-EOPNOTSUPP, feig_decode_blocks(&reply, blocks, 3, 8));
+	KUNIT_ASSERT_EQ(test, 0, feig_decode_blocks(&reply, blocks, 3, 4));
+	KUNIT_EXPECT_STREQ(test, "010203041112131421222324", to_hex(blocks, 12));
+	KUNIT_EXPECT_EQ(test, -EBADMSG, feig_decode_blocks(&reply, blocks, 2, 4));
+	KUNIT_EXPECT_EQ(test, -EOPNOTSUPP, feig_decode_blocks(&reply, blocks, 3, 8));
 }
 
-TEST(echo_junk_and_the_reply_to_another_command_are_passed_over)
+static void echo_junk_and_the_reply_to_another_command_are_passed_over(struct kunit *test)
 {
-	EXPECT_STREQ("echo:7 reply:17", exchange(INVENTORY, INVENTORY ONE_TAG, 64));
-	EXPECT_STREQ("junk:3 reply:6", exchange(INVENTORY, "00 1C 56" NO_TAG, 1));
-	EXPECT_STREQ("junk:6 reply:6", exchange(INVENTORY, "06 00 63 00 86 07" NO_TAG, 5));
+	KUNIT_EXPECT_STREQ(test, "echo:7 reply:17", exchange(INVENTORY, INVENTORY ONE_TAG, 64));
+	KUNIT_EXPECT_STREQ(test, "junk:3 reply:6", exchange(INVENTORY, "00 1C 56" NO_TAG, 1));
+	KUNIT_EXPECT_STREQ(test, "junk:6 reply:6",
+			   exchange(INVENTORY, "06 00 63 00 86 07" NO_TAG, 5));
 }
 
-TEST(a_reply_with_the_bytes_of_its_request)
+static void a_reply_with_the_bytes_of_its_request(struct kunit *test)
 {
 	const char *both = "06 00 52 00 FC A8";
 
-	EXPECT_STREQ("reply:6", exchange(both, both, 1));
+	KUNIT_EXPECT_STREQ(test, "reply:6", exchange(both, both, 1));
 	exchange(INVENTORY, INVENTORY NO_TAG, 1);
-	EXPECT_STREQ("echo:6 reply:6", exchange(both, "06 00 52 00 FC A8 06 00 52 00 FC A8", 1));
+	KUNIT_EXPECT_STREQ(test, "echo:6 reply:6",
+			   exchange(both, "06 00 52 00 FC A8 06 00 52 00 FC A8", 1));
 }
 
-TEST(a_frame_within_a_damaged_one_is_no_reply)
+static void a_frame_within_a_damaged_one_is_no_reply(struct kunit *test)
 {
 	exchange(INVENTORY, "0F 00 B0 00 01 06 00" NO_TAG "00 00", 1);
 	feig_silence(&line);
-	EXPECT_EQ(-EBADMSG, line.result);
-	EXPECT_STREQ("junk:15", units.text);
+	KUNIT_EXPECT_EQ(test, -EBADMSG, line.result);
+	KUNIT_EXPECT_STREQ(test, "junk:15", units.text);
 }
 
-TEST(no_flipped_bit_gives_a_reply)
+static void no_flipped_bit_gives_a_reply(struct kunit *test)
 {
 	for (size_t bit = 0; bit < 8 * hex(ONE_TAG).len; bit++) {
 		struct bytes wire = hex(ONE_TAG);
@@ -128,11 +131,36 @@ TEST(no_flipped_bit_gives_a_reply)
 		wire.at[bit / 8] ^= 1 << bit % 8;
 		exchange(INVENTORY, to_hex(wire.at, wire.len), 3);
 		feig_silence(&line);
-		EXPECT_EQ(-EBADMSG, line.result);
+		KUNIT_EXPECT_EQ(test, -EBADMSG, line.result);
 	}
 	exchange(INVENTORY, INVENTORY, 1);
 	feig_silence(&line);
-	EXPECT_EQ(-ETIMEDOUT, line.result);
+	KUNIT_EXPECT_EQ(test, -ETIMEDOUT, line.result);
 }
 
-TEST_HARNESS_MAIN
+static int start_case(struct kunit *test)
+{
+	random_reset();
+	memset(&line, 0, sizeof(line));
+	memset(&reply, 0, sizeof(reply));
+	return 0;
+}
+
+static struct kunit_case feig_frame_cases[] = {
+	KUNIT_CASE(requests_are_those_that_were_captured),
+	KUNIT_CASE(three_real_tags_come_with_an_air_error),
+	KUNIT_CASE(blocks_are_reversed),
+	KUNIT_CASE(echo_junk_and_the_reply_to_another_command_are_passed_over),
+	KUNIT_CASE(a_reply_with_the_bytes_of_its_request),
+	KUNIT_CASE(a_frame_within_a_damaged_one_is_no_reply),
+	KUNIT_CASE(no_flipped_bit_gives_a_reply),
+	{}
+};
+
+static struct kunit_suite feig_frame_suite = {
+	.name = "rfid_feig_frame",
+	.init = start_case,
+	.test_cases = feig_frame_cases,
+};
+
+kunit_test_suite(feig_frame_suite);

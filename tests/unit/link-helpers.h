@@ -3,26 +3,44 @@
 #ifndef RFID_TESTS_LINK_HELPERS_H
 #define RFID_TESTS_LINK_HELPERS_H
 
-#include <assert.h>
-#include <stdlib.h>
-
-#include "kselftest_harness.h"
-
+#include <kunit/test-bug.h>
+#include <kunit/test.h>
+#include <linux/hex.h>
 #include <linux/rfid_frame.h>
 
-struct bytes {
+/* For callbacks and helpers, which are not handed the test. */
+#define CHECK(condition)	KUNIT_ASSERT_TRUE(kunit_get_current_test(), condition)
+
+#define HEX_BUFFERS		8
+
+/* Too large for the kernel's stack. */
+struct buffer {
 	size_t len;
 	u8 at[1024];
 };
 
+struct bytes {
+	size_t len;
+	u8 *at;
+};
+
+static inline void fill_from_hex(struct buffer *buffer, const char *text)
+{
+	buffer->len = 0;
+	for (text += strspn(text, " "); *text; text += 2 + strspn(text + 2, " "))
+		CHECK(!hex2bin(&buffer->at[buffer->len++], text, 1));
+}
+
+/* The last %HEX_BUFFERS results are valid. */
 static inline struct bytes hex(const char *text)
 {
-	struct bytes bytes = {};
+	static struct buffer buffers[HEX_BUFFERS];
+	static unsigned int used;
+	struct buffer *buffer = &buffers[used++ % HEX_BUFFERS];
 
-	for (text += strspn(text, " "); *text; text += 2 + strspn(text + 2, " "))
-		if (hex2bin(&bytes.at[bytes.len++], text, 1))
-			abort();
-	return bytes;
+	memset(buffer, 0, sizeof(*buffer));
+	fill_from_hex(buffer, text);
+	return (struct bytes){ .len = buffer->len, .at = buffer->at };
 }
 
 /* Valid until the next call. */
@@ -30,7 +48,7 @@ static inline const char *to_hex(const void *buf, size_t len)
 {
 	static char text[4096];
 
-	assert(2 * len < sizeof(text));
+	CHECK(2 * len < sizeof(text));
 	text[0] = '\0';
 	for (size_t i = 0; i < len; i++)
 		sprintf(text + 2 * i, "%02X", ((const u8 *)buf)[i]);
@@ -46,7 +64,7 @@ static inline const char *to_hex(const void *buf, size_t len)
 struct unit_log {
 	char text[256];
 	unsigned int count[RFID_FRAME_JUNK + 1];
-	struct bytes last[RFID_FRAME_JUNK + 1];
+	struct buffer last[RFID_FRAME_JUNK + 1];
 };
 
 static inline void log_unit(struct unit_log *log, enum rfid_frame_kind unit, const u8 *buf,
@@ -67,12 +85,19 @@ static inline void log_unit(struct unit_log *log, enum rfid_frame_kind unit, con
 	memcpy(log->last[unit].at, buf, len);
 }
 
-/* Each test is a process of its own, and so starts from the same seed. */
+static u64 random_state;
+
+/* Each case starts with this, so that it does the same alone as after others. */
+static inline void random_reset(void)
+{
+	random_state = 0x004000090003ULL;
+}
+
+/* The generator of POSIX's nrand48(), for the same numbers in the kernel and in user space. */
 static inline unsigned int random_below(unsigned int limit)
 {
-	static unsigned short seed[3] = { 3, 9, 64 };
-
-	return nrand48(seed) % limit;
+	random_state = (random_state * 0x5deece66dULL + 0xb) & 0xffffffffffffULL;
+	return (u32)(random_state >> 17) % limit;
 }
 
 /* Half of the bytes come from @special: those that mean something to the link. */

@@ -32,7 +32,7 @@ static bool decode(const u8 *buf, size_t len, struct listen_frame *frame)
 	return listen_decode_ascii(buf, len, frame) || listen_decode_gwiot(buf, len, frame);
 }
 
-TEST(each_form_is_found_at_its_last_byte_and_not_before)
+static void each_form_is_found_at_its_last_byte_and_not_before(struct kunit *test)
 {
 	struct listen_frame frame;
 	u8 buf[64];
@@ -43,17 +43,18 @@ TEST(each_form_is_found_at_its_last_byte_and_not_before)
 		for (size_t junk = 0; junk < 32; junk++) {
 			random_bytes(buf, junk, "\x02\x03\r\n0A");
 			memcpy(buf + junk, wire.at, wire.len);
-			ASSERT_TRUE(decode(buf, junk + wire.len, &frame));
-			EXPECT_EQ(wire.len, frame.len);
-			EXPECT_EQ(frames[i].type, frame.type);
-			EXPECT_STREQ(frames[i].uid, to_hex(frame.uid.bytes, frame.uid.len));
+			KUNIT_ASSERT_TRUE(test, decode(buf, junk + wire.len, &frame));
+			KUNIT_EXPECT_EQ(test, wire.len, frame.len);
+			KUNIT_EXPECT_EQ(test, frames[i].type, frame.type);
+			KUNIT_EXPECT_STREQ(test, frames[i].uid,
+					   to_hex(frame.uid.bytes, frame.uid.len));
 		}
 		for (size_t len = 0; len < wire.len; len++)
-			EXPECT_FALSE(decode(wire.at, len, &frame));
+			KUNIT_EXPECT_FALSE(test, decode(wire.at, len, &frame));
 	}
 }
 
-TEST(no_flipped_bit_gives_another_uid)
+static void no_flipped_bit_gives_another_uid(struct kunit *test)
 {
 	struct listen_frame frame;
 
@@ -63,9 +64,28 @@ TEST(no_flipped_bit_gives_another_uid)
 
 			wire.at[bit / 8] ^= 1 << bit % 8;
 			if (decode(wire.at, wire.len, &frame))
-				EXPECT_STREQ(frames[i].uid, to_hex(frame.uid.bytes, frame.uid.len));
+				KUNIT_EXPECT_STREQ(test, frames[i].uid,
+						   to_hex(frame.uid.bytes, frame.uid.len));
 		}
 	}
 }
 
-TEST_HARNESS_MAIN
+static int start_case(struct kunit *test)
+{
+	random_reset();
+	return 0;
+}
+
+static struct kunit_case listen_only_cases[] = {
+	KUNIT_CASE(each_form_is_found_at_its_last_byte_and_not_before),
+	KUNIT_CASE(no_flipped_bit_gives_another_uid),
+	{}
+};
+
+static struct kunit_suite listen_only_suite = {
+	.name = "rfid_listen_only",
+	.init = start_case,
+	.test_cases = listen_only_cases,
+};
+
+kunit_test_suite(listen_only_suite);

@@ -22,7 +22,7 @@ static void note(char sign, const struct rfid_visit *visit)
 	size_t used = strlen(history);
 
 	/* Strict alternation, in every test. */
-	assert(present[name] == (sign == '-'));
+	CHECK(present[name] == (sign == '-'));
 	present[name] = sign == '+';
 	events++;
 	snprintf(history + used, sizeof(history) - used, "%c%c", sign, name);
@@ -30,13 +30,13 @@ static void note(char sign, const struct rfid_visit *visit)
 
 static void on_arrived(struct rfid_presence *unused, struct rfid_visit *visit)
 {
-	assert(unused == &presence);
+	CHECK(unused == &presence);
 	note('+', visit);
 }
 
 static void on_left(struct rfid_presence *unused, struct rfid_visit *visit, u64 time)
 {
-	assert(unused == &presence && time >= visit->since);
+	CHECK(unused == &presence && time >= visit->since);
 	note('-', visit);
 }
 
@@ -92,7 +92,7 @@ static const char *polls(const char *script, enum rfid_evidence evidence)
 	return history;
 }
 
-TEST(one_tag_at_a_time)
+static void one_tag_at_a_time(struct kunit *test)
 {
 	static const struct {
 		enum rfid_evidence evidence;
@@ -118,39 +118,40 @@ TEST(one_tag_at_a_time)
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
 		start(4, false);
-		EXPECT_STREQ(cases[i].history, polls(cases[i].script, cases[i].evidence))
-			TH_LOG("after %s", cases[i].script);
+		KUNIT_EXPECT_STREQ_MSG(test, cases[i].history,
+				       polls(cases[i].script, cases[i].evidence), "after %s",
+				       cases[i].script);
 	}
 }
 
-TEST(two_tags_that_answer_in_turn_are_both_present)
+static void two_tags_that_answer_in_turn_are_both_present(struct kunit *test)
 {
 	start(4, false);
-	EXPECT_STREQ("+A+B", polls("ABABABABAB", RFID_EVIDENCE_SOUND));
+	KUNIT_EXPECT_STREQ(test, "+A+B", polls("ABABABABAB", RFID_EVIDENCE_SOUND));
 	start(4, false);
-	EXPECT_STREQ("+A+B", polls("AABABABABAB", RFID_EVIDENCE_WEAK));
+	KUNIT_EXPECT_STREQ(test, "+A+B", polls("AABABABABAB", RFID_EVIDENCE_WEAK));
 	start(4, false);
-	EXPECT_STREQ("+A-A+B-B+A+B", polls("AABBAABBAABBAABBAABB", RFID_EVIDENCE_WEAK));
+	KUNIT_EXPECT_STREQ(test, "+A-A+B-B+A+B", polls("AABBAABBAABBAABBAABB", RFID_EVIDENCE_WEAK));
 }
 
-TEST(swapping_back_and_forth_is_no_crowd)
+static void swapping_back_and_forth_is_no_crowd(struct kunit *test)
 {
 	start(4, false);
 	for (int i = 0; i < 20; i++) {
 		polls(i % 2 ? "BBBBBBBB" : "AAAAAAAA", RFID_EVIDENCE_SOUND);
-		ASSERT_EQ(1U, presence.count);
+		KUNIT_ASSERT_EQ(test, 1U, presence.count);
 	}
 	start(4, false);
-	EXPECT_STREQ("+A-A+B", polls("AAABAAABAABBBBB", RFID_EVIDENCE_SOUND));
+	KUNIT_EXPECT_STREQ(test, "+A-A+B", polls("AAABAAABAABBBBB", RFID_EVIDENCE_SOUND));
 }
 
-TEST(damaged_uids_are_no_crowd)
+static void damaged_uids_are_no_crowd(struct kunit *test)
 {
 	start(4, false);
-	EXPECT_STREQ("+A-A+B", polls("AAcAdAeAfAgAhAiAjAkABB", RFID_EVIDENCE_WEAK));
+	KUNIT_EXPECT_STREQ(test, "+A-A+B", polls("AAcAdAeAfAgAhAiAjAkABB", RFID_EVIDENCE_WEAK));
 }
 
-TEST(a_crowd_settles_whoever_wins_each_poll)
+static void a_crowd_settles_whoever_wins_each_poll(struct kunit *test)
 {
 	for (unsigned int run = 0; run < 200; run++) {
 		unsigned int tags = 2 + run % 2, settled;
@@ -161,66 +162,67 @@ TEST(a_crowd_settles_whoever_wins_each_poll)
 		settled = events;
 		for (int i = 0; i < 200; i++)
 			polls((char []){ 'A' + random_below(tags), 0 }, RFID_EVIDENCE_WEAK);
-		EXPECT_EQ(settled, events);
-		EXPECT_EQ(tags, presence.count);
+		KUNIT_EXPECT_EQ(test, settled, events);
+		KUNIT_EXPECT_EQ(test, tags, presence.count);
 	}
 }
 
-TEST(a_tag_leaves_a_crowd)
+static void a_tag_leaves_a_crowd(struct kunit *test)
 {
 	start(4, false);
 	polls("ABABABABABAB", RFID_EVIDENCE_SOUND);
 	for (int i = 0; i < RFID_MAX_MASKED; i++)
-		EXPECT_STREQ("+A+B", polls("A", RFID_EVIDENCE_SOUND));
-	EXPECT_STREQ("+A+B-B", polls("AAAAAA", RFID_EVIDENCE_SOUND));
-	EXPECT_STREQ("+A+B-B-A", polls("......", RFID_EVIDENCE_SOUND));
+		KUNIT_EXPECT_STREQ(test, "+A+B", polls("A", RFID_EVIDENCE_SOUND));
+	KUNIT_EXPECT_STREQ(test, "+A+B-B", polls("AAAAAA", RFID_EVIDENCE_SOUND));
+	KUNIT_EXPECT_STREQ(test, "+A+B-B-A", polls("......", RFID_EVIDENCE_SOUND));
 }
 
-TEST(with_anticollision_each_tag_has_its_own_hold_off)
+static void with_anticollision_each_tag_has_its_own_hold_off(struct kunit *test)
 {
 	start(3, true);
 	poll_once("ABCDE", RFID_EVIDENCE_SOUND, true);
-	EXPECT_EQ(2U, presence.untracked);
+	KUNIT_EXPECT_EQ(test, 2U, presence.untracked);
 	for (int i = 0; i < HOLD_OFF_MS / POLL_MS; i++) {
-		EXPECT_STREQ("+A+B+C", history);
+		KUNIT_EXPECT_STREQ(test, "+A+B+C", history);
 		poll_once("AC", RFID_EVIDENCE_SOUND, true);
 	}
 	poll_once("DCA", RFID_EVIDENCE_SOUND, true);
 	rfid_presence_clear(&presence, now);
-	EXPECT_STREQ("+A+B+C-B+D-A-C-D", history);
+	KUNIT_EXPECT_STREQ(test, "+A+B+C-B+D-A-C-D", history);
 }
 
-TEST(an_incomplete_poll_excuses_a_tag_but_not_for_ever)
+static void an_incomplete_poll_excuses_a_tag_but_not_for_ever(struct kunit *test)
 {
 	start(RFID_MAX_TAGS, true);
 	poll_once("AB", RFID_EVIDENCE_SOUND, true);
 	for (int i = 0; i < RFID_MAX_MASKED; i++)
 		poll_once("A", RFID_EVIDENCE_SOUND, false);
-	EXPECT_STREQ("+A+B", history);
+	KUNIT_EXPECT_STREQ(test, "+A+B", history);
 	for (int i = 0; i < HOLD_OFF_MS / POLL_MS; i++)
 		poll_once("A", RFID_EVIDENCE_SOUND, false);
-	EXPECT_STREQ("+A+B-B", history);
+	KUNIT_EXPECT_STREQ(test, "+A+B-B", history);
 }
 
-TEST(a_held_tag_gets_its_hold_off_once_it_is_released)
+static void a_held_tag_gets_its_hold_off_once_it_is_released(struct kunit *test)
 {
 	start(4, false);
 	polls("A..........", RFID_EVIDENCE_HELD);
-	EXPECT_EQ(RFID_NEVER, rfid_presence_deadline(&presence));
+	KUNIT_EXPECT_EQ(test, RFID_NEVER, rfid_presence_deadline(&presence));
 	rfid_presence_release(&presence, now);
-	EXPECT_EQ(now + HOLD_OFF_MS * MS - 2 * RFID_MISS_NS, rfid_presence_deadline(&presence));
-	EXPECT_STREQ("+A", polls("......", RFID_EVIDENCE_HELD));
-	EXPECT_STREQ("+A-A", polls(".", RFID_EVIDENCE_HELD));
+	KUNIT_EXPECT_EQ(test, now + HOLD_OFF_MS * MS - 2 * RFID_MISS_NS,
+			rfid_presence_deadline(&presence));
+	KUNIT_EXPECT_STREQ(test, "+A", polls("......", RFID_EVIDENCE_HELD));
+	KUNIT_EXPECT_STREQ(test, "+A-A", polls(".", RFID_EVIDENCE_HELD));
 }
 
-TEST(a_reader_that_reports_slowly_gets_three_periods)
+static void a_reader_that_reports_slowly_gets_three_periods(struct kunit *test)
 {
 	start(4, false);
 	presence.pushes = true;
 	for (int i = 0; i < 20; i++)
 		polls("A....", RFID_EVIDENCE_SOUND);
-	EXPECT_STREQ("+A", polls("............", RFID_EVIDENCE_SOUND));
-	EXPECT_STREQ("+A-A", polls("..", RFID_EVIDENCE_SOUND));
+	KUNIT_EXPECT_STREQ(test, "+A", polls("............", RFID_EVIDENCE_SOUND));
+	KUNIT_EXPECT_STREQ(test, "+A-A", polls("..", RFID_EVIDENCE_SOUND));
 }
 
 static void random_step(unsigned int tags)
@@ -254,7 +256,7 @@ static void random_step(unsigned int tags)
 }
 
 /* note() checks the alternation. */
-TEST(whatever_happens_events_alternate_and_every_tag_leaves)
+static void whatever_happens_events_alternate_and_every_tag_leaves(struct kunit *test)
 {
 	const struct rfid_visit *visit;
 	unsigned int count, total = 0;
@@ -268,16 +270,43 @@ TEST(whatever_happens_events_alternate_and_every_tag_leaves)
 			count = 0;
 			rfid_for_each_visit(visit, &presence)
 				count += present[visit->id.uid.bytes[0]];
-			ASSERT_EQ(count, presence.count);
-			ASSERT_EQ(count, events - 2 * presence.departures);
+			KUNIT_ASSERT_EQ(test, count, presence.count);
+			KUNIT_ASSERT_EQ(test, count, events - 2 * presence.departures);
 		}
 		rfid_presence_release(&presence, now);
 		now += 4000 * MS;
 		polls("...", RFID_EVIDENCE_SOUND);
-		ASSERT_EQ(0U, presence.count);
+		KUNIT_ASSERT_EQ(test, 0U, presence.count);
 		total += events;
 	}
-	EXPECT_LT(10000U, total);
+	KUNIT_EXPECT_LT(test, 10000U, total);
 }
 
-TEST_HARNESS_MAIN
+static int start_case(struct kunit *test)
+{
+	random_reset();
+	return 0;
+}
+
+static struct kunit_case presence_cases[] = {
+	KUNIT_CASE(one_tag_at_a_time),
+	KUNIT_CASE(two_tags_that_answer_in_turn_are_both_present),
+	KUNIT_CASE(swapping_back_and_forth_is_no_crowd),
+	KUNIT_CASE(damaged_uids_are_no_crowd),
+	KUNIT_CASE(a_crowd_settles_whoever_wins_each_poll),
+	KUNIT_CASE(a_tag_leaves_a_crowd),
+	KUNIT_CASE(with_anticollision_each_tag_has_its_own_hold_off),
+	KUNIT_CASE(an_incomplete_poll_excuses_a_tag_but_not_for_ever),
+	KUNIT_CASE(a_held_tag_gets_its_hold_off_once_it_is_released),
+	KUNIT_CASE(a_reader_that_reports_slowly_gets_three_periods),
+	KUNIT_CASE(whatever_happens_events_alternate_and_every_tag_leaves),
+	{}
+};
+
+static struct kunit_suite presence_suite = {
+	.name = "rfid_presence",
+	.init = start_case,
+	.test_cases = presence_cases,
+};
+
+kunit_test_suite(presence_suite);

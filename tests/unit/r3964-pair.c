@@ -18,7 +18,7 @@ struct end {
 	u8 line[LINE_SIZE];
 	size_t head, tail;
 	u64 arrival;
-	struct bytes sent;
+	struct buffer sent;
 	unsigned int intact, garbled;	/* blocks of ours that the peer has accepted */
 };
 
@@ -49,7 +49,7 @@ static void on_write(struct r3964 *link, const u8 *buf, size_t len)
 		end->arrival = now + BYTE_NS;
 	while (len--)
 		end->line[end->tail++ % LINE_SIZE] = *buf++;
-	assert(end->tail - end->head <= LINE_SIZE);
+	CHECK(end->tail - end->head <= LINE_SIZE);
 }
 
 /* The byte in the UART's shift register still leaves. */
@@ -142,19 +142,19 @@ static bool each_block_came_once(void)
 	       !ends[1].link.result && ends[1].intact == 1 && !ends[1].garbled;
 }
 
-FIXTURE(pair) {
-};
-
-FIXTURE_VARIANT(pair) {
+static const struct pairing {
+	const char *name;
 	bool high[2];
+} pairings[] = {
+	{ .name = "low_low", .high = { false, false } },
+	{ .name = "low_high", .high = { false, true } },
+	{ .name = "high_low", .high = { true, false } },
+	{ .name = "high_high", .high = { true, true } },
 };
 
-FIXTURE_VARIANT_ADD(pair, low_low) { { false, false } };
-FIXTURE_VARIANT_ADD(pair, low_high) { { false, true } };
-FIXTURE_VARIANT_ADD(pair, high_low) { { true, false } };
-FIXTURE_VARIANT_ADD(pair, high_high) { { true, true } };
+KUNIT_ARRAY_PARAM_DESC(pairing, pairings, name);
 
-static void power_on(const bool high[2])
+static void power_on(const struct pairing *pairing)
 {
 	static const struct r3964_ops ops = { on_write, on_discard, on_received };
 
@@ -164,72 +164,85 @@ static void power_on(const bool high[2])
 		ends[i].link.config = (struct r3964_config){
 			.ack_timeout_ms = 2000, .char_timeout_ms = 220, .block_wait_ms = 4000,
 			.connect_attempts = 6, .send_attempts = 6, .byte_ns = BYTE_NS,
-			.high_priority = high[i],
+			.high_priority = pairing->high[i],
 		};
 		ends[i].sent.len = 1 + random_below(random_below(4) ? 16 : R3964_MAX_DATA);
 		random_bytes(ends[i].sent.at, ends[i].sent.len, "\x02\x03\x10\x15");
 	}
 }
 
-FIXTURE_SETUP(pair)
+static int start_case(struct kunit *test)
 {
-	power_on(variant->high);
+	random_reset();
+	memset(&faults, 0, sizeof(faults));
+	now = 0;
+	power_on(test->param_value);
+	return 0;
 }
 
-FIXTURE_TEARDOWN(pair)
-{
-}
-
-TEST_F(pair, a_clean_line_carries_each_block_once)
+static void a_clean_line_carries_each_block_once(struct kunit *test)
 {
 	for (int round = 0; round < 1000; round++) {
 		if (round % 4 == 0)
-			power_on(variant->high);
-		ASSERT_TRUE(exchange(random_below(2) * random_below(4 * BYTE_NS)));
-		ASSERT_TRUE(each_block_came_once())
-			TH_LOG("round %d: %d, %d", round, ends[0].link.result, ends[1].link.result);
+			power_on(test->param_value);
+		KUNIT_ASSERT_TRUE(test, exchange(random_below(2) * random_below(4 * BYTE_NS)));
+		KUNIT_ASSERT_TRUE_MSG(test, each_block_came_once(), "round %d: %d, %d", round,
+				      ends[0].link.result, ends[1].link.result);
 	}
 }
 
 /* The data has no zero, whose loss the BCC cannot show, and nothing like a handshake. */
-TEST_F(pair, no_single_fault_loses_a_block)
+static void no_single_fault_loses_a_block(struct kunit *test)
 {
 	for (enum fault kind = DROP; kind <= FLIP; kind++) {
 		for (unsigned int at = 0; at == 0 || at < faults.seen; at++) {
-			power_on(variant->high);
-			ends[0].sent = hex("E1 E2 E4 E8");
-			ends[1].sent = hex("C7 CB CD");
+			power_on(test->param_value);
+			fill_from_hex(&ends[0].sent, "E1 E2 E4 E8");
+			fill_from_hex(&ends[1].sent, "C7 CB CD");
 			faults = (struct faults){ .kind = kind, .at = at };
-			ASSERT_TRUE(exchange(0));
+			KUNIT_ASSERT_TRUE(test, exchange(0));
 			for (struct end *end = ends; end < ends + 2; end++) {
-				EXPECT_TRUE(!end->link.result && end->intact && !end->garbled)
-					TH_LOG("fault %d at byte %u", kind, at);
-				EXPECT_TRUE(end->intact < 2 || end->link.repeated);
+				bool arrived = !end->link.result && end->intact && !end->garbled;
+
+				KUNIT_EXPECT_TRUE_MSG(test, arrived, "fault %d at %u", kind, at);
+				KUNIT_EXPECT_TRUE(test, end->intact < 2 || end->link.repeated);
 			}
 		}
 	}
 }
 
-TEST_F(pair, a_lossy_line_always_finishes_and_recovers)
+static void a_lossy_line_always_finishes_and_recovers(struct kunit *test)
 {
 	static const unsigned int one_in[] = { 1, 2, 5, 20, 100, 500 };
 	unsigned int failed = 0, mended = 0;
 
 	for (int round = 0; round < 1800; round++) {
-		power_on(variant->high);
+		power_on(test->param_value);
 		faults.one_in = one_in[round % ARRAY_SIZE(one_in)];
-		ASSERT_TRUE(exchange(random_below(4 * BYTE_NS)))
-			TH_LOG("round %d", round);
+		KUNIT_ASSERT_TRUE_MSG(test, exchange(random_below(4 * BYTE_NS)), "round %d", round);
 		failed += !!ends[0].link.result;
 		mended += !ends[0].link.result && ends[0].link.repeated;
 
 		faults.one_in = 0;
-		ASSERT_TRUE(exchange(random_below(4 * BYTE_NS)));
-		ASSERT_TRUE(each_block_came_once())
-			TH_LOG("round %d: %d, %d", round, ends[0].link.result, ends[1].link.result);
+		KUNIT_ASSERT_TRUE(test, exchange(random_below(4 * BYTE_NS)));
+		KUNIT_ASSERT_TRUE_MSG(test, each_block_came_once(), "round %d: %d, %d", round,
+				      ends[0].link.result, ends[1].link.result);
 	}
-	EXPECT_GT(failed, 0);
-	EXPECT_GT(mended, 0);
+	KUNIT_EXPECT_GT(test, failed, 0);
+	KUNIT_EXPECT_GT(test, mended, 0);
 }
 
-TEST_HARNESS_MAIN
+static struct kunit_case r3964_pair_cases[] = {
+	KUNIT_CASE_PARAM(a_clean_line_carries_each_block_once, pairing_gen_params),
+	KUNIT_CASE_PARAM(no_single_fault_loses_a_block, pairing_gen_params),
+	KUNIT_CASE_PARAM(a_lossy_line_always_finishes_and_recovers, pairing_gen_params),
+	{}
+};
+
+static struct kunit_suite r3964_pair_suite = {
+	.name = "rfid_r3964_pair",
+	.init = start_case,
+	.test_cases = r3964_pair_cases,
+};
+
+kunit_test_suite(r3964_pair_suite);

@@ -31,13 +31,13 @@ static const char *const vectors[][2] = {
 
 static struct r3964 end;
 static struct unit_log units;
-static struct bytes line;
+static struct buffer line;
 static unsigned int discards;
-static u64 now = NSEC_PER_MSEC;
+static u64 now;
 
 static void on_write(struct r3964 *link, const u8 *buf, size_t len)
 {
-	assert(link == &end && line.len + len <= sizeof(line.at));
+	CHECK(link == &end && line.len + len <= sizeof(line.at));
 	memcpy(line.at + line.len, buf, len);
 	line.len += len;
 }
@@ -49,7 +49,7 @@ static void on_discard(struct r3964 *link)
 
 static void on_received(struct r3964 *link, enum rfid_frame_kind unit, const u8 *buf, size_t len)
 {
-	assert(link == &end);
+	CHECK(link == &end);
 	log_unit(&units, unit, buf, len);
 }
 
@@ -97,348 +97,393 @@ static const char *last_block(void)
 }
 
 /* Nothing comes out before @ms are over, and @wire within two characters after that. */
-#define EXPECT_AFTER(ms, wire) do {			\
-	EXPECT_STREQ("", pass(ms));			\
-	EXPECT_STREQ(wire, pass(2 * BYTE_MS));		\
+#define EXPECT_AFTER(ms, wire) do {				\
+	KUNIT_EXPECT_STREQ(test, "", pass(ms));			\
+	KUNIT_EXPECT_STREQ(test, wire, pass(2 * BYTE_MS));	\
 } while (0)
 
-#define START_BLOCK() do {				\
-	ASSERT_STREQ(STX, send_data(DATA));		\
-	ASSERT_STREQ(BLOCK, hear(DLE));			\
+#define START_BLOCK() do {					\
+	KUNIT_ASSERT_STREQ(test, STX, send_data(DATA));		\
+	KUNIT_ASSERT_STREQ(test, BLOCK, hear(DLE));		\
 } while (0)
 
 /* From our STX on, all goes well. */
-#define FINISH_BLOCK() do {				\
-	EXPECT_STREQ(BLOCK, hear(DLE));			\
-	EXPECT_STREQ("", pass(BLOCK_MS + 1));		\
-	EXPECT_STREQ("", hear(DLE));			\
-	EXPECT_EQ(0, end.result);			\
-	EXPECT_EQ(0, end.deadline);			\
+#define FINISH_BLOCK() do {					\
+	KUNIT_EXPECT_STREQ(test, BLOCK, hear(DLE));		\
+	KUNIT_EXPECT_STREQ(test, "", pass(BLOCK_MS + 1));	\
+	KUNIT_EXPECT_STREQ(test, "", hear(DLE));		\
+	KUNIT_EXPECT_EQ(test, 0, end.result);			\
+	KUNIT_EXPECT_EQ(test, 0, end.deadline);			\
 } while (0)
 
-/* The harness runs each test in a child, which inherits this. */
-static void __attribute__((constructor)) start(void)
+static int start_case(struct kunit *test)
 {
 	static const struct r3964_ops ops = { on_write, on_discard, on_received };
 
+	random_reset();
+	memset(&end, 0, sizeof(end));
+	memset(&units, 0, sizeof(units));
+	line.len = 0;
+	discards = 0;
+	now = NSEC_PER_MSEC;
 	r3964_init(&end, &ops, 1);
 	end.config = (struct r3964_config){
 		.ack_timeout_ms = QVZ, .char_timeout_ms = ZVZ, .block_wait_ms = BLOCK_WAIT,
 		.connect_attempts = ATTEMPTS, .send_attempts = ATTEMPTS,
 		.byte_ns = BYTE_MS * NSEC_PER_MSEC,
 	};
+	return 0;
 }
 
-TEST(vectors_are_sent)
+static void vectors_are_sent(struct kunit *test)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(vectors); i++) {
-		EXPECT_STREQ(STX, send_data(vectors[i][0]));
-		EXPECT_STREQ(vectors[i][1], hear(DLE));
-		EXPECT_EQ(-EINPROGRESS, end.result);
-		EXPECT_STREQ("", hear(DLE));
-		EXPECT_EQ(0, end.result);
-		EXPECT_FALSE(end.repeated);
+		KUNIT_EXPECT_STREQ(test, STX, send_data(vectors[i][0]));
+		KUNIT_EXPECT_STREQ(test, vectors[i][1], hear(DLE));
+		KUNIT_EXPECT_EQ(test, -EINPROGRESS, end.result);
+		KUNIT_EXPECT_STREQ(test, "", hear(DLE));
+		KUNIT_EXPECT_EQ(test, 0, end.result);
+		KUNIT_EXPECT_FALSE(test, end.repeated);
 	}
-	EXPECT_EQ(0, end.retries);
+	KUNIT_EXPECT_EQ(test, 0, end.retries);
 }
 
-TEST(vectors_are_received)
+static void vectors_are_received(struct kunit *test)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(vectors); i++) {
-		EXPECT_STREQ(DLE, hear(STX));
-		EXPECT_STREQ(DLE, hear(vectors[i][1]));
-		EXPECT_STREQ(vectors[i][0], last_block());
+		KUNIT_EXPECT_STREQ(test, DLE, hear(STX));
+		KUNIT_EXPECT_STREQ(test, DLE, hear(vectors[i][1]));
+		KUNIT_EXPECT_STREQ(test, vectors[i][0], last_block());
 	}
-	EXPECT_EQ(ARRAY_SIZE(vectors), units.count[RFID_FRAME_REPLY]);
-	EXPECT_EQ(0, end.deadline);
+	KUNIT_EXPECT_EQ(test, ARRAY_SIZE(vectors), units.count[RFID_FRAME_REPLY]);
+	KUNIT_EXPECT_EQ(test, 0, end.deadline);
 }
 
-TEST(one_block_of_limited_size_at_a_time)
+static void one_block_of_limited_size_at_a_time(struct kunit *test)
 {
 	u8 data[R3964_MAX_DATA + 1];
 
 	memset(data, R3964_DLE, sizeof(data));
-	EXPECT_EQ(-EMSGSIZE, r3964_send(&end, data, sizeof(data), now));
-	EXPECT_EQ(0, r3964_send(&end, data, R3964_MAX_DATA, now));
-	EXPECT_EQ(-EBUSY, r3964_send(&end, data, 1, now));
-	EXPECT_EQ(2 * (1 + R3964_MAX_WIRE), strlen(hear(DLE)));
+	KUNIT_EXPECT_EQ(test, -EMSGSIZE, r3964_send(&end, data, sizeof(data), now));
+	KUNIT_EXPECT_EQ(test, 0, r3964_send(&end, data, R3964_MAX_DATA, now));
+	KUNIT_EXPECT_EQ(test, -EBUSY, r3964_send(&end, data, 1, now));
+	KUNIT_EXPECT_EQ(test, 2 * (1 + R3964_MAX_WIRE), strlen(hear(DLE)));
 }
 
-TEST(sent_stx_and_silence)
+static void sent_stx_and_silence(struct kunit *test)
 {
-	EXPECT_STREQ(STX, send_data(DATA));
+	KUNIT_EXPECT_STREQ(test, STX, send_data(DATA));
 	for (int i = 1; i < ATTEMPTS; i++) {
-		EXPECT_STREQ("", pass(QVZ));
-		EXPECT_STREQ(STX, pass(BYTE_MS));
+		KUNIT_EXPECT_STREQ(test, "", pass(QVZ));
+		KUNIT_EXPECT_STREQ(test, STX, pass(BYTE_MS));
 	}
 	EXPECT_AFTER(QVZ, NAK);
-	EXPECT_EQ(-ETIMEDOUT, end.result);
-	EXPECT_EQ(ATTEMPTS - 1, end.retries);
-	EXPECT_EQ(0, end.deadline);
+	KUNIT_EXPECT_EQ(test, -ETIMEDOUT, end.result);
+	KUNIT_EXPECT_EQ(test, ATTEMPTS - 1, end.retries);
+	KUNIT_EXPECT_EQ(test, 0, end.deadline);
 }
 
-TEST(sent_stx_and_other_bytes)
+static void sent_stx_and_other_bytes(struct kunit *test)
 {
-	EXPECT_STREQ(STX, send_data(DATA));
+	KUNIT_EXPECT_STREQ(test, STX, send_data(DATA));
 	for (int i = 1; i < ATTEMPTS; i++)
-		EXPECT_STREQ(STX, hear(i % 2 ? NAK : "41"));
-	EXPECT_STREQ(NAK, hear("41"));
-	EXPECT_EQ(-EBADMSG, end.result);
+		KUNIT_EXPECT_STREQ(test, STX, hear(i % 2 ? NAK : "41"));
+	KUNIT_EXPECT_STREQ(test, NAK, hear("41"));
+	KUNIT_EXPECT_EQ(test, -EBADMSG, end.result);
 }
 
-TEST(sent_stx_and_a_damaged_dle)
+static void sent_stx_and_a_damaged_dle(struct kunit *test)
 {
-	EXPECT_STREQ(STX, send_data(DATA));
+	KUNIT_EXPECT_STREQ(test, STX, send_data(DATA));
 	r3964_input(&end, R3964_DLE, true, now);
-	EXPECT_STREQ(STX, output());
+	KUNIT_EXPECT_STREQ(test, STX, output());
 	FINISH_BLOCK();
 }
 
-TEST(sent_stx_and_stx_at_low_priority)
+static void sent_stx_and_stx_at_low_priority(struct kunit *test)
 {
-	EXPECT_STREQ(STX, send_data(DATA));
+	KUNIT_EXPECT_STREQ(test, STX, send_data(DATA));
 	/* Giving way uses up no attempt, however often it happens. */
 	for (int i = 0; i < 2 * ATTEMPTS; i++) {
-		EXPECT_STREQ(DLE, hear(STX));
-		EXPECT_STREQ(DLE STX, hear("020100100310"));
+		KUNIT_EXPECT_STREQ(test, DLE, hear(STX));
+		KUNIT_EXPECT_STREQ(test, DLE STX, hear("020100100310"));
 	}
-	EXPECT_EQ(2 * ATTEMPTS, units.count[RFID_FRAME_REPLY]);
+	KUNIT_EXPECT_EQ(test, 2 * ATTEMPTS, units.count[RFID_FRAME_REPLY]);
 	FINISH_BLOCK();
 }
 
-TEST(sent_stx_and_stx_at_high_priority)
+static void sent_stx_and_stx_at_high_priority(struct kunit *test)
 {
 	end.config.high_priority = true;
-	EXPECT_STREQ(STX, send_data(DATA));
-	EXPECT_STREQ("", hear(STX));
+	KUNIT_EXPECT_STREQ(test, STX, send_data(DATA));
+	KUNIT_EXPECT_STREQ(test, "", hear(STX));
 	FINISH_BLOCK();
 }
 
-TEST(sending_and_nak)
+static void sending_and_nak(struct kunit *test)
 {
 	START_BLOCK();
-	EXPECT_STREQ(STX, hear(NAK));
-	EXPECT_EQ(1, discards);
+	KUNIT_EXPECT_STREQ(test, STX, hear(NAK));
+	KUNIT_EXPECT_EQ(test, 1, discards);
 	FINISH_BLOCK();
 }
 
-TEST(sending_and_another_byte)
+static void sending_and_another_byte(struct kunit *test)
 {
 	START_BLOCK();
-	EXPECT_STREQ("", hear("41"));
+	KUNIT_EXPECT_STREQ(test, "", hear("41"));
 	EXPECT_AFTER(ZVZ, NAK);
-	EXPECT_STREQ(STX, pass(LONGEST_HOLD));
+	KUNIT_EXPECT_STREQ(test, STX, pass(LONGEST_HOLD));
 	FINISH_BLOCK();
 }
 
-TEST(sent_bcc_and_silence)
+static void sent_bcc_and_silence(struct kunit *test)
 {
 	START_BLOCK();
 	/* QVZ counts from when the last byte has left. */
 	EXPECT_AFTER(BLOCK_MS + QVZ, STX);
 	FINISH_BLOCK();
-	EXPECT_TRUE(end.repeated);
+	KUNIT_EXPECT_TRUE(test, end.repeated);
 }
 
-TEST(sent_bcc_and_other_bytes)
+static void sent_bcc_and_other_bytes(struct kunit *test)
 {
-	EXPECT_STREQ(STX, send_data(DATA));
+	KUNIT_EXPECT_STREQ(test, STX, send_data(DATA));
 	for (int i = 1; i <= ATTEMPTS; i++) {
-		EXPECT_STREQ(BLOCK, hear(DLE));
-		EXPECT_STREQ("", pass(BLOCK_MS + 1));
-		EXPECT_STREQ(i < ATTEMPTS ? STX : NAK, hear(i % 2 ? NAK : "41"));
+		KUNIT_EXPECT_STREQ(test, BLOCK, hear(DLE));
+		KUNIT_EXPECT_STREQ(test, "", pass(BLOCK_MS + 1));
+		KUNIT_EXPECT_STREQ(test, i < ATTEMPTS ? STX : NAK, hear(i % 2 ? NAK : "41"));
 	}
-	EXPECT_EQ(-EBADMSG, end.result);
-	EXPECT_EQ(0, discards);
+	KUNIT_EXPECT_EQ(test, -EBADMSG, end.result);
+	KUNIT_EXPECT_EQ(test, 0, discards);
 }
 
-TEST(sent_bcc_and_stx)
+static void sent_bcc_and_stx(struct kunit *test)
 {
 	START_BLOCK();
 	pass(BLOCK_MS + 1);
-	EXPECT_STREQ(DLE, hear(STX));
-	EXPECT_STREQ(DLE STX, hear("020100100310"));
+	KUNIT_EXPECT_STREQ(test, DLE, hear(STX));
+	KUNIT_EXPECT_STREQ(test, DLE STX, hear("020100100310"));
 	FINISH_BLOCK();
-	EXPECT_TRUE(end.repeated);
+	KUNIT_EXPECT_TRUE(test, end.repeated);
 }
 
-TEST(idle_and_nak)
+static void idle_and_nak(struct kunit *test)
 {
-	EXPECT_STREQ("", hear(NAK));
-	EXPECT_STREQ("", pass(10 * QVZ));
+	KUNIT_EXPECT_STREQ(test, "", hear(NAK));
+	KUNIT_EXPECT_STREQ(test, "", pass(10 * QVZ));
 }
 
-TEST(idle_and_other_bytes)
+static void idle_and_other_bytes(struct kunit *test)
 {
-	EXPECT_STREQ("", hear("41"));
-	EXPECT_STREQ("", pass(ZVZ));
-	EXPECT_STREQ("", hear("42"));
+	KUNIT_EXPECT_STREQ(test, "", hear("41"));
+	KUNIT_EXPECT_STREQ(test, "", pass(ZVZ));
+	KUNIT_EXPECT_STREQ(test, "", hear("42"));
 	EXPECT_AFTER(ZVZ, NAK);
-	EXPECT_STREQ("junk:2", units.text);
-	EXPECT_STREQ("", pass(10 * QVZ));
+	KUNIT_EXPECT_STREQ(test, "junk:2", units.text);
+	KUNIT_EXPECT_STREQ(test, "", pass(10 * QVZ));
 }
 
-TEST(receiving_and_silence)
+static void receiving_and_silence(struct kunit *test)
 {
-	EXPECT_STREQ(DLE, hear(STX));
+	KUNIT_EXPECT_STREQ(test, DLE, hear(STX));
 	EXPECT_AFTER(ZVZ, NAK);
 
-	EXPECT_STREQ(DLE, hear(STX));
-	EXPECT_STREQ("", pass(ZVZ));
-	EXPECT_STREQ("", hear(DATA "1003"));
+	KUNIT_EXPECT_STREQ(test, DLE, hear(STX));
+	KUNIT_EXPECT_STREQ(test, "", pass(ZVZ));
+	KUNIT_EXPECT_STREQ(test, "", hear(DATA "1003"));
 	EXPECT_AFTER(ZVZ, NAK);
-	EXPECT_STREQ("control:1 damaged:0 control:1 damaged:6", units.text);
+	KUNIT_EXPECT_STREQ(test, "control:1 damaged:0 control:1 damaged:6", units.text);
 }
 
 /* The block is heard out and refused; ours then waits for its repeat. */
-static void refuses(struct __test_metadata *_metadata, struct bytes wire, size_t parity_error)
+static void refuses(struct kunit *test, struct bytes wire, size_t parity_error)
 {
-	EXPECT_STREQ(DLE, hear(STX));
+	KUNIT_EXPECT_STREQ(test, DLE, hear(STX));
 	for (size_t i = 0; i < wire.len; i++) {
-		EXPECT_STREQ("", output());
+		KUNIT_EXPECT_STREQ(test, "", output());
 		r3964_input(&end, wire.at[i], i == parity_error, now);
 	}
-	EXPECT_STREQ(NAK, output());
-	EXPECT_EQ(0, units.count[RFID_FRAME_REPLY]);
-	EXPECT_EQ(1, units.count[RFID_FRAME_DAMAGED]);
+	KUNIT_EXPECT_STREQ(test, NAK, output());
+	KUNIT_EXPECT_EQ(test, 0, units.count[RFID_FRAME_REPLY]);
+	KUNIT_EXPECT_EQ(test, 1, units.count[RFID_FRAME_DAMAGED]);
 
-	EXPECT_STREQ("", send_data(DATA));
-	EXPECT_STREQ("", pass(BLOCK_WAIT));
-	EXPECT_STREQ(DLE DLE STX, hear(STX BLOCK));
-	EXPECT_STREQ(DATA, last_block());
-	EXPECT_EQ(0, end.losses);
+	KUNIT_EXPECT_STREQ(test, "", send_data(DATA));
+	KUNIT_EXPECT_STREQ(test, "", pass(BLOCK_WAIT));
+	KUNIT_EXPECT_STREQ(test, DLE DLE STX, hear(STX BLOCK));
+	KUNIT_EXPECT_STREQ(test, DATA, last_block());
+	KUNIT_EXPECT_EQ(test, 0, end.losses);
 }
 
-TEST(receiving_a_parity_error)
+static void receiving_a_parity_error(struct kunit *test)
 {
-	refuses(_metadata, hex(BLOCK), 2);
+	refuses(test, hex(BLOCK), 2);
 }
 
-TEST(receiving_a_parity_error_in_the_bcc)
+static void receiving_a_parity_error_in_the_bcc(struct kunit *test)
 {
-	refuses(_metadata, hex(BLOCK), 8);
+	refuses(test, hex(BLOCK), 8);
 }
 
-TEST(receiving_a_bad_bcc)
+static void receiving_a_bad_bcc(struct kunit *test)
 {
-	refuses(_metadata, hex(DATA "100306"), -1);
+	refuses(test, hex(DATA "100306"), -1);
 }
 
-TEST(receiving_a_lone_dle)
+static void receiving_a_lone_dle(struct kunit *test)
 {
-	refuses(_metadata, hex("41 10 42 10 03 00"), -1);
+	refuses(test, hex("41 10 42 10 03 00"), -1);
 }
 
-TEST(receiving_too_much)
+static void receiving_too_much(struct kunit *test)
 {
-	struct bytes wire = { .len = R3964_MAX_DATA + 4 };
+	u8 wire[R3964_MAX_DATA + 4] = { [R3964_MAX_DATA + 1] = 0x10, 0x03, 0x13 };
 
-	memcpy(wire.at + R3964_MAX_DATA + 1, "\x10\x03\x13", 3);
-	refuses(_metadata, wire, -1);
+	refuses(test, (struct bytes){ .len = sizeof(wire), .at = wire }, -1);
 }
 
-TEST(receiving_without_end)
+static void receiving_without_end(struct kunit *test)
 {
 	int heard = 0;
 
-	EXPECT_STREQ(DLE, hear(STX));
+	KUNIT_EXPECT_STREQ(test, DLE, hear(STX));
 	while (heard <= 2 * R3964_MAX_WIRE && strcmp(hear("41"), NAK))
 		heard++;
-	EXPECT_EQ(2 * R3964_MAX_WIRE, heard);
-	EXPECT_EQ(0, units.count[RFID_FRAME_REPLY]);
+	KUNIT_EXPECT_EQ(test, 2 * R3964_MAX_WIRE, heard);
+	KUNIT_EXPECT_EQ(test, 0, units.count[RFID_FRAME_REPLY]);
 }
 
-TEST(a_repeat_that_never_comes_is_a_loss)
+static void a_repeat_that_never_comes_is_a_loss(struct kunit *test)
 {
-	EXPECT_STREQ(DLE NAK, hear(STX DATA "100306"));
-	EXPECT_STREQ("", send_data(DATA));
+	KUNIT_EXPECT_STREQ(test, DLE NAK, hear(STX DATA "100306"));
+	KUNIT_EXPECT_STREQ(test, "", send_data(DATA));
 	EXPECT_AFTER(BLOCK_WAIT, STX);
-	EXPECT_EQ(1, end.losses);
+	KUNIT_EXPECT_EQ(test, 1, end.losses);
 }
 
-TEST(break_while_receiving)
+static void break_while_receiving(struct kunit *test)
 {
-	EXPECT_STREQ(DLE, hear(STX "4142"));
+	KUNIT_EXPECT_STREQ(test, DLE, hear(STX "4142"));
 	r3964_break(&end, now);
-	EXPECT_STREQ("", pass(10 * QVZ));
-	EXPECT_STREQ(DLE DLE, hear(STX BLOCK));
-	EXPECT_STREQ(DATA, last_block());
+	KUNIT_EXPECT_STREQ(test, "", pass(10 * QVZ));
+	KUNIT_EXPECT_STREQ(test, DLE DLE, hear(STX BLOCK));
+	KUNIT_EXPECT_STREQ(test, DATA, last_block());
 }
 
-TEST(break_while_sending)
+static void break_while_sending(struct kunit *test)
 {
 	START_BLOCK();
 	r3964_break(&end, now);
-	EXPECT_EQ(1, discards);
-	EXPECT_STREQ(STX, pass(LONGEST_HOLD));
+	KUNIT_EXPECT_EQ(test, 1, discards);
+	KUNIT_EXPECT_STREQ(test, STX, pass(LONGEST_HOLD));
 	FINISH_BLOCK();
 }
 
-TEST(an_early_timer_does_nothing)
+static void an_early_timer_does_nothing(struct kunit *test)
 {
-	EXPECT_STREQ(STX, send_data(DATA));
+	KUNIT_EXPECT_STREQ(test, STX, send_data(DATA));
 	r3964_expire(&end, end.deadline - 1);
-	EXPECT_STREQ("", output());
+	KUNIT_EXPECT_STREQ(test, "", output());
 	FINISH_BLOCK();
 }
 
-TEST(a_withdrawn_block_does_not_go_out)
+static void a_withdrawn_block_does_not_go_out(struct kunit *test)
 {
-	EXPECT_STREQ(STX, send_data(DATA));
+	KUNIT_EXPECT_STREQ(test, STX, send_data(DATA));
 	r3964_withdraw(&end);
-	EXPECT_STREQ(NAK, hear(DLE));
-	EXPECT_EQ(-ECANCELED, end.result);
+	KUNIT_EXPECT_STREQ(test, NAK, hear(DLE));
+	KUNIT_EXPECT_EQ(test, -ECANCELED, end.result);
 
-	EXPECT_STREQ(DLE, hear(STX));
-	EXPECT_STREQ("", send_data(DATA));
+	KUNIT_EXPECT_STREQ(test, DLE, hear(STX));
+	KUNIT_EXPECT_STREQ(test, "", send_data(DATA));
 	r3964_withdraw(&end);
-	EXPECT_EQ(-ECANCELED, end.result);
-	EXPECT_STREQ(DLE, hear(BLOCK));
+	KUNIT_EXPECT_EQ(test, -ECANCELED, end.result);
+	KUNIT_EXPECT_STREQ(test, DLE, hear(BLOCK));
 }
 
-TEST(a_block_withdrawn_too_late_tells_its_fate)
+static void a_block_withdrawn_too_late_tells_its_fate(struct kunit *test)
 {
 	START_BLOCK();
 	r3964_withdraw(&end);
-	EXPECT_STREQ("", hear(DLE));
+	KUNIT_EXPECT_STREQ(test, "", hear(DLE));
 	r3964_withdraw(&end);
-	EXPECT_EQ(0, end.result);
+	KUNIT_EXPECT_EQ(test, 0, end.result);
 
 	START_BLOCK();
 	r3964_withdraw(&end);
-	EXPECT_STREQ(NAK, hear(NAK));
-	EXPECT_EQ(-ECANCELED, end.result);
+	KUNIT_EXPECT_STREQ(test, NAK, hear(NAK));
+	KUNIT_EXPECT_EQ(test, -ECANCELED, end.result);
 }
 
-TEST(reset_is_silent)
+static void reset_is_silent(struct kunit *test)
 {
 	START_BLOCK();
 	r3964_reset(&end);
-	EXPECT_EQ(-ECANCELED, end.result);
-	EXPECT_STREQ("", pass(10 * QVZ));
-	EXPECT_STREQ(STX, send_data(DATA));
+	KUNIT_EXPECT_EQ(test, -ECANCELED, end.result);
+	KUNIT_EXPECT_STREQ(test, "", pass(10 * QVZ));
+	KUNIT_EXPECT_STREQ(test, STX, send_data(DATA));
 	FINISH_BLOCK();
 }
 
-TEST(decoding_undoes_encoding_at_any_pace)
+static void decoding_undoes_encoding_at_any_pace(struct kunit *test)
 {
-	u8 data[R3964_MAX_DATA], wire[R3964_MAX_WIRE];
+	static u8 data[R3964_MAX_DATA], wire[R3964_MAX_WIRE];
 
 	for (unsigned int round = 0; round < 4 * R3964_MAX_DATA; round++) {
 		size_t len = 1 + round % R3964_MAX_DATA, wire_len;
 
 		random_bytes(data, len, "\x02\x03\x10\x10\x15");
 		wire_len = r3964_encode(wire, data, len);
-		ASSERT_STREQ(DLE, hear(STX));
+		KUNIT_ASSERT_STREQ(test, DLE, hear(STX));
 		for (size_t i = 0; i < wire_len; i++) {
-			ASSERT_STREQ("", pass(random_below(2) * random_below(ZVZ + 1)));
+			KUNIT_ASSERT_STREQ(test, "", pass(random_below(2) * random_below(ZVZ + 1)));
 			r3964_input(&end, wire[i], false, now);
 		}
-		ASSERT_STREQ(DLE, output());
-		ASSERT_EQ(round + 1, units.count[RFID_FRAME_REPLY]);
-		ASSERT_EQ(len, units.last[RFID_FRAME_REPLY].len);
-		ASSERT_EQ(0, memcmp(data, units.last[RFID_FRAME_REPLY].at, len));
+		KUNIT_ASSERT_STREQ(test, DLE, output());
+		KUNIT_ASSERT_EQ(test, round + 1, units.count[RFID_FRAME_REPLY]);
+		KUNIT_ASSERT_EQ(test, len, units.last[RFID_FRAME_REPLY].len);
+		KUNIT_ASSERT_EQ(test, 0, memcmp(data, units.last[RFID_FRAME_REPLY].at, len));
 	}
 }
 
-TEST_HARNESS_MAIN
+static struct kunit_case r3964_cases[] = {
+	KUNIT_CASE(vectors_are_sent),
+	KUNIT_CASE(vectors_are_received),
+	KUNIT_CASE(one_block_of_limited_size_at_a_time),
+	KUNIT_CASE(sent_stx_and_silence),
+	KUNIT_CASE(sent_stx_and_other_bytes),
+	KUNIT_CASE(sent_stx_and_a_damaged_dle),
+	KUNIT_CASE(sent_stx_and_stx_at_low_priority),
+	KUNIT_CASE(sent_stx_and_stx_at_high_priority),
+	KUNIT_CASE(sending_and_nak),
+	KUNIT_CASE(sending_and_another_byte),
+	KUNIT_CASE(sent_bcc_and_silence),
+	KUNIT_CASE(sent_bcc_and_other_bytes),
+	KUNIT_CASE(sent_bcc_and_stx),
+	KUNIT_CASE(idle_and_nak),
+	KUNIT_CASE(idle_and_other_bytes),
+	KUNIT_CASE(receiving_and_silence),
+	KUNIT_CASE(receiving_a_parity_error),
+	KUNIT_CASE(receiving_a_parity_error_in_the_bcc),
+	KUNIT_CASE(receiving_a_bad_bcc),
+	KUNIT_CASE(receiving_a_lone_dle),
+	KUNIT_CASE(receiving_too_much),
+	KUNIT_CASE(receiving_without_end),
+	KUNIT_CASE(a_repeat_that_never_comes_is_a_loss),
+	KUNIT_CASE(break_while_receiving),
+	KUNIT_CASE(break_while_sending),
+	KUNIT_CASE(an_early_timer_does_nothing),
+	KUNIT_CASE(a_withdrawn_block_does_not_go_out),
+	KUNIT_CASE(a_block_withdrawn_too_late_tells_its_fate),
+	KUNIT_CASE(reset_is_silent),
+	KUNIT_CASE(decoding_undoes_encoding_at_any_pace),
+	{}
+};
+
+static struct kunit_suite r3964_suite = {
+	.name = "rfid_r3964",
+	.init = start_case,
+	.test_cases = r3964_cases,
+};
+
+kunit_test_suite(r3964_suite);
