@@ -2,6 +2,7 @@
 """uapi/rfid.yaml and the headers say the same."""
 
 import re
+import subprocess
 import unittest
 
 import interfaces
@@ -42,9 +43,8 @@ class Spec(unittest.TestCase):
                              {short: self.constants[whole] for whole, short
                               in re.findall(r"(RFID_[A-Z]+_(\w+))", body)}, name)
 
-    def test_the_types_in_the_comments_of_the_header(self):
-        header = (TOP / "uapi" / self.spec.yaml["uapi-header"]).read_text()
-        self.assertEqual(dict(re.findall(r"(RFID_A_\w+).*/\* (\w+)", header)),
-                         {c_name(f"RFID_A_{name}_{attribute.name}"): attribute["type"]
-                          for name, each in self.spec.attr_sets.items()
-                          for attribute in each.attrs.values() if attribute["type"] != "pad"})
+    def test_the_header_is_what_ynl_gen_makes(self):
+        made = subprocess.check_output([TOP / "scripts/netlink-header", interfaces.LINUX],
+                                       text=True)
+        self.assertEqual(made, (TOP / "uapi" / self.spec.yaml["uapi-header"]).read_text(),
+                         "run 'make netlink-header'")
