@@ -10,7 +10,7 @@ TEST_PACKAGES += libmosquitto-dev openssl
 WITH_MQTT ?= $(shell $(PKG_CONFIG) --exists libmosquitto 2>/dev/null && echo y)
 
 MQTT_OBJECTS := $(call objects,userspace/mqtt) \
-	$(addprefix $(O)/obj/userspace/rfidctl/,output.o clock.o)
+	$(addprefix $(O)/obj/userspace/rfidctl/,output.o clock.o event-json.o)
 MQTT_STAND_IN := $(O)/obj/tests/bench/gateways-monitor.o
 
 # libmosquitto's callbacks bring more arguments than most of ours need.

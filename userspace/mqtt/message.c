@@ -4,69 +4,9 @@
 
 #include "config.h"
 
-void describe_place(struct json_object *object, const struct rfid_notice *notice)
-{
-	add_text(object, "protocol", notice->protocol);
-	add_text(object, "port", notice->port);
-	if (notice->address != RFID_NO_ADDRESS)
-		add_number(object, "address", notice->address);
-}
-
-static struct json_object *describe_badge(const uint8_t *id)
-{
-	struct json_object *object = new_object();
-	struct chip_badge badge;
-
-	chip_badge_numbers(id, &badge);
-	add_text(object, "dez10", badge.dez10);
-	add_text(object, "dez8", badge.dez8);
-	add_text(object, "wiegand26", badge.wiegand26);
-	add_text(object, "ik2", badge.ik2);
-	add_text(object, "unique", badge.unique);
-	return object;
-}
-
-void describe_tag(struct json_object *object, const struct rfid_event *event)
-{
-	const char *error = strerrorname_np(event->data_error);
-
-	if (event->tag_type)
-		add_text(object, "type", rfid_tag_type_name(event->tag_type));
-	if (event->uid.len)
-		add_hex(object, "uid", event->uid.bytes, event->uid.len);
-	if (event->tag_type == RFID_TAG_EM4100 && event->uid.len == CHIP_EM4100_ID_LEN)
-		json_object_object_add(object, "badge", describe_badge(event->uid.bytes));
-	if (event->data_len || event->data_error)
-		add_number(object, "offset", event->data_offset);
-	if (event->data_error)
-		add_text(object, "error", error ? error : "EUNKNOWN");
-	else if (event->data_len)
-		add_hex(object, "data", event->data, event->data_len);
-}
-
 char *event_message(const struct rfid_notice *notice, const char *name)
 {
-	const struct rfid_event *event = &notice->event;
-	struct json_object *object = new_object();
-	char date[32];
-
-	add_text(object, "event", rfid_event_name(event->type));
-	add_reader_name(object, event->reader);
-	add_text(object, "name", name);
-	add_number(object, "seq", event->seq);
-	add_seconds(object, "time", event->time_ns);
-	add_text(object, "date", utc_date(event->time_ns, date));
-	describe_place(object, notice);
-	if (event->type == RFID_EVENT_CHANGED) {
-		add_text(object, "control", rfid_input_name(event->control));
-		add_text(object, "value", event->value ? "on" : "off");
-	}
-	describe_tag(object, event);
-	if (event->flags & RFID_EVENT_FLAG_INITIAL)
-		add_bool(object, "initial", true);
-	if (notice->lost)
-		add_number(object, "lost", notice->lost);
-	return json_text(object);
+	return json_text(describe_event(notice, name));
 }
 
 /* The IDs in a discovery topic have only ASCII letters, digits, '_' and '-'. */

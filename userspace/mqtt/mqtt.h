@@ -13,7 +13,7 @@
 
 #include <sys/queue.h>
 
-/* For the JSON and clock helpers of rfidctl, in output.c and clock.c */
+/* For the JSON and clock helpers of rfidctl */
 #include "../rfidctl/rfidctl.h"
 
 #define QOS_AT_MOST_ONCE	0
@@ -40,14 +40,11 @@ __printf(1, 2) void report(const char *fmt, ...);
 __printf(1, 2) char *format_text(const char *fmt, ...);
 char *json_text(struct json_object *object);
 const char *boot_id(void);
-uint64_t boottime_ns(void);
 void wake_at(uint64_t monotonic_ns);
 int take_timeout_ms(void);
 bool parse_ms(const char *text, uint32_t max_ms, uint32_t *ms);
 
 /* message.c */
-void describe_place(struct json_object *object, const struct rfid_notice *notice);
-void describe_tag(struct json_object *object, const struct rfid_event *event);
 char *event_message(const struct rfid_notice *notice, const char *name);
 char *discovery_topic(const char *label);
 char *discovery_message(const char *label, const char *protocol, const char *scan_topic);

@@ -173,7 +173,7 @@ static char *state_message(const struct reader *reader)
 	describe_place(object, &reader->latest);
 	tags = add_array(object, "tags");
 	for (size_t i = 0; i < reader->num_tags; i++)
-		describe_tag(append_object(tags), &reader->tags[i]);
+		describe_event_tag(append_object(tags), &reader->tags[i]);
 	return json_text(object);
 }
 

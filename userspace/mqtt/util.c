@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The log, text, and the main loop's timeout. */
 #include <stdarg.h>
-#include <time.h>
 
 #include "mqtt.h"
 
@@ -69,14 +68,6 @@ const char *boot_id(void)
 	if (file)
 		fclose(file);
 	return id;
-}
-
-uint64_t boottime_ns(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_BOOTTIME, &now);
-	return (uint64_t)now.tv_sec * NS_PER_S + now.tv_nsec;
 }
 
 /* Holds for the main loop's next sleep only. */

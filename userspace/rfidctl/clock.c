@@ -22,9 +22,14 @@ uint64_t now_ns(void)
 }
 
 /* Counts a suspend too. */
-bool has_age(uint64_t boottime_ns, uint32_t age_ms)
+uint64_t boottime_ns(void)
 {
-	return read_clock(CLOCK_BOOTTIME) >= boottime_ns + (uint64_t)age_ms * NS_PER_MS;
+	return read_clock(CLOCK_BOOTTIME);
+}
+
+bool has_age(uint64_t since_boot_ns, uint32_t age_ms)
+{
+	return boottime_ns() >= since_boot_ns + (uint64_t)age_ms * NS_PER_MS;
 }
 
 uint64_t ms_since(uint64_t monotonic_ns)

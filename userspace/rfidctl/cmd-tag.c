@@ -6,30 +6,6 @@ static const char *const area_flags[] = {
 	"read", "write", "user", "irreversible", "secret", "alias",
 };
 
-bool get_badge(uint32_t type, const struct rfid_uid *uid, struct chip_badge *badge)
-{
-	if (type != RFID_TAG_EM4100 || uid->len != CHIP_EM4100_ID_LEN)
-		return false;
-	chip_badge_numbers(uid->bytes, badge);
-	return true;
-}
-
-void add_badge(struct json_object *object, uint32_t type, const struct rfid_uid *uid)
-{
-	struct json_object *numbers;
-	struct chip_badge badge;
-
-	if (!get_badge(type, uid, &badge))
-		return;
-	numbers = new_object();
-	add_text(numbers, "dez10", badge.dez10);
-	add_text(numbers, "dez8", badge.dez8);
-	add_text(numbers, "wiegand26", badge.wiegand26);
-	add_text(numbers, "ik2", badge.ik2);
-	add_text(numbers, "unique", badge.unique);
-	json_object_object_add(object, "badge", numbers);
-}
-
 void view_init(struct tag_view *view, const struct rfid_tag *tag)
 {
 	*view = (struct tag_view){

@@ -6,44 +6,6 @@
 
 #include "scans.h"
 
-static void print_as_json(const struct rfid_notice *notice)
-{
-	const struct rfid_event *event = &notice->event;
-	struct json_object *object = new_object();
-	char date[32];
-
-	add_text(object, "event", rfid_event_name(event->type));
-	add_reader_name(object, event->reader);
-	add_text(object, "name", rfid_notice_name(notice));
-	add_number(object, "seq", event->seq);
-	add_seconds(object, "time", event->time_ns);
-	add_text(object, "date", utc_date(event->time_ns, date));
-	add_text(object, "protocol", notice->protocol);
-	add_text(object, "port", notice->port);
-	if (notice->address != RFID_NO_ADDRESS)
-		add_number(object, "address", notice->address);
-	if (event->type == RFID_EVENT_CHANGED) {
-		add_text(object, "control", rfid_input_name(event->control));
-		add_text(object, "value", event->value ? "on" : "off");
-	}
-	if (event->tag_type)
-		add_text(object, "type", rfid_tag_type_name(event->tag_type));
-	if (event->uid.len)
-		add_hex(object, "uid", event->uid.bytes, event->uid.len);
-	add_badge(object, event->tag_type, &event->uid);
-	if (event->data_len || event->data_error)
-		add_number(object, "offset", event->data_offset);
-	if (event->data_error)
-		add_text(object, "error", errno_name(event->data_error));
-	else if (event->data_len)
-		add_hex(object, "data", event->data, event->data_len);
-	if (event->flags & RFID_EVENT_FLAG_INITIAL)
-		add_bool(object, "initial", true);
-	if (notice->lost)
-		add_number(object, "lost", notice->lost);
-	print_json(stdout, object);
-}
-
 static void print_tag(const struct rfid_event *event)
 {
 	char uid[RFID_UID_TEXT_SIZE];
@@ -136,7 +98,7 @@ enum status cmd_watch(struct cli *cli)
 		if (ret)
 			break;
 		if (cli->opt[OPT_JSON])
-			print_as_json(notice);
+			print_json(stdout, describe_event(notice, rfid_notice_name(notice)));
 		else
 			print_as_text(notice);
 		if (fflush(stdout))

@@ -45,11 +45,6 @@ void errors_setup(bool json, const char *command)
 	command_name = command;
 }
 
-const char *errno_name(int error)
-{
-	return strerrorname_np(abs(error)) ?: "EUNKNOWN";
-}
-
 static char *format(const char *fmt, va_list args)
 {
 	char *text, *safe;

@@ -172,7 +172,14 @@ enum status fail_no_module(void);
 enum status fail_reader(const struct cli *cli, int error, const char *what);
 enum status fail_call(struct cli *cli, int error);
 enum status fail_eeprom(const struct cli *cli, int error, const struct rfid_eeprom *outcome);
+
+/* event-json.c */
 const char *errno_name(int error);
+bool get_badge(uint32_t type, const struct rfid_uid *uid, struct chip_badge *badge);
+void add_badge(struct json_object *object, uint32_t type, const struct rfid_uid *uid);
+void describe_place(struct json_object *object, const struct rfid_notice *notice);
+void describe_event_tag(struct json_object *object, const struct rfid_event *event);
+struct json_object *describe_event(const struct rfid_notice *notice, const char *name);
 
 /* output.c */
 void *must(void *allocated);
@@ -198,7 +205,8 @@ __printf(2, 3) void print_field(const char *label, const char *fmt, ...);
 
 /* clock.c */
 uint64_t now_ns(void);
-bool has_age(uint64_t boottime_ns, uint32_t age_ms);
+uint64_t boottime_ns(void);
+bool has_age(uint64_t since_boot_ns, uint32_t age_ms);
 uint64_t ms_since(uint64_t monotonic_ns);
 char *time_of_day(uint64_t monotonic_ns, char text[16]);
 char *utc_date(uint64_t monotonic_ns, char text[32]);
@@ -235,11 +243,9 @@ size_t find_holders(const char *tty, struct holder *holders, size_t room);
 bool is_user_memory(const struct rfid_area *area);
 enum status lay_out_image(const struct rfid_tag *tag, struct tagfile *image);
 
-/* cmd-info.c, cmd-control.c and cmd-tag.c, for other commands */
+/* cmd-info.c and cmd-control.c, for other commands */
 struct json_object *describe_reader(const struct rfid_info *info);
 void describe_controls(struct cli *cli, struct json_object *object);
-bool get_badge(uint32_t type, const struct rfid_uid *uid, struct chip_badge *badge);
-void add_badge(struct json_object *object, uint32_t type, const struct rfid_uid *uid);
 
 enum status cmd_afi(struct cli *cli);
 enum status cmd_attach(struct cli *cli);
