@@ -19,6 +19,39 @@ enum verdict call_failed(struct check *check, const char *what, int error)
 		       errno_name(error), check->cli->call.reader_error);
 }
 
+/* Returns the length of the reply, which is terminated, or a negative errno. */
+int ask(struct check *check, const void *request, size_t length, char reply[RFID_MAX_RAW_REPLY + 1])
+{
+	int ret = rfid_raw(check->cli->reader, request, length, reply, RFID_MAX_RAW_REPLY);
+
+	reply[ret < 0 ? 0 : MIN(ret, RFID_MAX_RAW_REPLY)] = '\0';
+	return ret;
+}
+
+enum verdict ask_failed(struct check *check, int error)
+{
+	if (error == -EACCES || error == -EBADF)
+		return verdict(check, SKIPPED, "needs root");
+	if (error == -ETIMEDOUT)
+		return verdict(check, NOTE, "no reply, or one that does not end as expected");
+	return call_failed(check, "raw", error);
+}
+
+/* Known bytes: an NDEF container at the start, or the factory mark at the end of an SLI. */
+enum verdict test_byte_order(struct check *check)
+{
+	const uint8_t *first = check->memory, *last = check->memory + check->size - ISO_BLOCK;
+
+	if (check->tag.type != RFID_TAG_ISO15693 || check->size < ISO_BLOCK)
+		return verdict(check, SKIPPED, "needs an ISO 15693 tag");
+	if ((first[0] == 0xe1 && first[1] >> 4 == 4) || !memcmp(last, "W_OK", ISO_BLOCK))
+		return verdict(check, OK, "known bytes are in the tag's order");
+	if ((first[3] == 0xe1 && first[2] >> 4 == 4) || !memcmp(last, "KO_W", ISO_BLOCK))
+		return verdict(check, FAILED,
+			       "blocks come reversed; change the control reverse-blocks");
+	return verdict(check, SKIPPED, "needs a new ICODE SLI, or a tag that a phone has written");
+}
+
 static enum verdict test_online(struct check *check)
 {
 	int64_t baud;

@@ -2,7 +2,6 @@
 /* The checks of what the FEIG driver assumes. A raw reply starts with the reader's status. */
 #include "check.h"
 
-#define ISO_UID_LEN		8
 #define ISO_SYSTEM_INFO		0x2b
 #define ISO_READ_BLOCKS		0x23
 #define ISO_MAX_BLOCKS		256
@@ -90,6 +89,7 @@ static enum verdict test_inputs(struct check *check)
 }
 
 const struct test feig_tests[] = {
+	{ "byte-order",		"feig",	NEEDS_MEMORY,	test_byte_order },
 	{ "mem-size",		"feig",	NEEDS_MEMORY,	test_mem_size },
 	{ "missing-block",	"feig",	NEEDS_MEMORY,	test_missing_block },
 	{ "configuration",	"feig",	0,		test_configuration },

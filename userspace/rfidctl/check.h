@@ -5,6 +5,9 @@
 
 #include "rfidctl.h"
 
+#define ISO_UID_LEN	8
+#define ISO_BLOCK	4
+
 enum verdict {
 	VERDICT_OK,
 	VERDICT_FAILED,
@@ -56,7 +59,9 @@ struct test {
 };
 
 extern const struct test common_tests[];
-extern const struct test reader_tests[];
+extern const struct test megaset_tests[];
+extern const struct test rf300_tests[];
+extern const struct test easyident_tests[];
 extern const struct test feig_tests[];
 
 #define verdict(check, result, ...) \
@@ -67,6 +72,7 @@ int ask(struct check *check, const void *request, size_t length,
 enum verdict ask_failed(struct check *check, int error);
 enum verdict call_failed(struct check *check, const char *what, int error);
 bool only_sends(const struct rfid_info *info);
+enum verdict test_byte_order(struct check *check);
 enum verdict test_sightings(struct check *check);
 enum verdict write_and_restore(struct check *check, uint32_t at, uint32_t length);
 

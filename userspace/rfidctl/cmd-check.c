@@ -84,7 +84,9 @@ enum status cmd_check(struct cli *cli)
 	result = begin_report(cli);
 	report.checks = add_array(result, "checks");
 	run_tests(&check, common_tests, &report);
-	run_tests(&check, reader_tests, &report);
+	run_tests(&check, megaset_tests, &report);
+	run_tests(&check, rf300_tests, &report);
+	run_tests(&check, easyident_tests, &report);
 	run_tests(&check, feig_tests, &report);
 	if (!cli->opt[OPT_JSON])
 		printf("\n%u ok, %u failed, %u skipped, %u notes\n", report.counts[VERDICT_OK],
