@@ -85,4 +85,23 @@ TEST(badge_numbers)
 	}
 }
 
+TEST(a_counter_is_known_by_the_chip_table)
+{
+	static const struct {
+		uint8_t kind;
+		size_t size;
+		bool counter;
+	} rows[] = {
+		{ 0x08, 320, true }, { 0x08, 316, false }, { 0x20, 304, true }, { 0x18, 256, true },
+		{ 0x18, 1024, false }, { 0x10, 112, false },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {
+		const uint8_t uid[8] = { 0xe0, 0x04, 0x01, rows[i].kind };
+
+		EXPECT_EQ(rows[i].counter,
+			  chip_identify(TAGFILE_ISO15693, uid, 8, rows[i].size).ends_in_counter);
+	}
+}
+
 TEST_HARNESS_MAIN

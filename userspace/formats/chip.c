@@ -58,7 +58,7 @@ static const struct sized_chip {
 	{ TAGFILE_HITAGS, 0, SIZE_MAX, "NXP", "Hitag S" },
 };
 
-static struct chip_info identify_iso(const uint8_t *uid)
+static struct chip_info identify_iso(const uint8_t *uid, size_t size)
 {
 	uint32_t bits = uid[1] << 16 | uid[2] << 8 | uid[3];
 	struct chip_info info = {};
@@ -71,6 +71,10 @@ static struct chip_info identify_iso(const uint8_t *uid)
 		if ((bits & chip->mask) != chip->bits)
 			continue;
 		info.name = chip->name;
+		/* An image may stop short of the counter, as may the block numbers. */
+		info.ends_in_counter = chip->quirks & ISO15693_COUNTER && size &&
+				       size >= chip->blocks * chip->block_size &&
+				       size < ISO15693_MAX_BLOCKS * chip->block_size;
 		break;
 	}
 	return info;
@@ -82,7 +86,7 @@ struct chip_info chip_identify(enum tagfile_type type, const uint8_t *uid, size_
 	const struct sized_chip *chip;
 
 	if (type == TAGFILE_ISO15693 && uid_len == ISO15693_UID_LEN && uid[0] == ISO15693_UID_MARK)
-		return identify_iso(uid);
+		return identify_iso(uid, size);
 
 	for (chip = sized_chips; chip < sized_chips + ARRAY_SIZE(sized_chips); chip++)
 		if (chip->type == type && size >= chip->min_size && size <= chip->max_size)

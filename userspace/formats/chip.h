@@ -8,13 +8,15 @@
 #define CHIP_EM4100_ID_LEN	5
 
 /**
- * struct chip_info - the names of a chip, as static strings
+ * struct chip_info - what is known about a chip. The names are static strings
  * @maker: such as "NXP", or NULL if unknown
  * @name: such as "ICODE SLIX2", or NULL if unknown
+ * @ends_in_counter: the last block of a memory of the given size is a counter
  */
 struct chip_info {
 	const char *maker;
 	const char *name;
+	bool ends_in_counter;
 };
 
 /**

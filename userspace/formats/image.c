@@ -23,16 +23,6 @@ static const struct kind {
 	[TAGFILE_HITAGS]	= { .type = RFID_TAG_HITAGS, .user = 4 },
 };
 
-/* Chips whose last block is a counter */
-static const struct counter_chip {
-	const char *name;
-	uint32_t size;
-} counter_chips[] = {
-	{ .name = "ICODE SLIX2", .size = 320 },
-	{ .name = "ICODE 3", .size = 304 },
-	{ .name = "ICODE DNA", .size = 256 },
-};
-
 enum tagfile_type image_file_type(uint32_t type)
 {
 	size_t i;
@@ -91,17 +81,6 @@ int image_lay_out(struct tagfile *image, const struct rfid_tag *tag, struct errm
 	return ret;
 }
 
-static bool ends_in_counter(const struct tagfile *image, uint32_t size)
-{
-	const char *name = chip_identify(image->type, image->uid, image->uid_len, size).name;
-	size_t i;
-
-	for (i = 0; name && i < ARRAY_SIZE(counter_chips); i++)
-		if (size == counter_chips[i].size && !strcmp(name, counter_chips[i].name))
-			return true;
-	return false;
-}
-
 static void find_user_range(const struct tagfile *image, struct rfid_tag *tag)
 {
 	const struct kind *kind = &kinds[image->type];
@@ -109,7 +88,7 @@ static void find_user_range(const struct tagfile *image, struct rfid_tag *tag)
 
 	if (kind->user_end)
 		end = MIN(end, kind->user_end * LF_WORD_SIZE);
-	if (ends_in_counter(image, tag->size))
+	if (chip_identify(image->type, image->uid, image->uid_len, tag->size).ends_in_counter)
 		end -= tag->block_size;
 	if (end > kind->user * LF_WORD_SIZE) {
 		tag->user_offset = kind->user * LF_WORD_SIZE;
