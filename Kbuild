@@ -23,7 +23,8 @@ obj-$(CONFIG_RFID) += rfid.o
 rfid-y := kernel/main.o
 rfid-y += $(addprefix kernel/core/, device.o sysfs.o chardev.o ioctl.o ioctl_tag.o span.o \
 		controls.o beeper.o tag_op.o protect.o transfer.o geometry.o retry.o \
-		report.o restart.o supervisor.o field.o presence.o event_log.o netlink.o)
+		report.o restart.o supervisor.o schedule.o field.o presence.o event_log.o \
+		netlink.o)
 rfid-$(CONFIG_RFID_OUTPUTS) += kernel/core/outputs.o kernel/core/debts.o
 rfid-y += $(addprefix kernel/tags/, iso15693.o lf.o)
 rfid-y += $(addprefix kernel/serial/, family.o bus.o detect.o protocols.o station.o request.o \

@@ -84,6 +84,11 @@ void rfid_count_waiter(struct rfid_device *rd, int change);
 void rfid_schedule_setup_in(struct rfid_device *rd, unsigned int ms);
 void rfid_get_info(struct rfid_device *rd, struct rfid_info *info);
 
+/* With the supervisor's lock */
+u64 rfid_next_poll(struct rfid_device *rd);
+u64 rfid_next_due(struct rfid_device *rd);
+void rfid_schedule_locked(struct rfid_device *rd);
+
 int rfid_op_begin(struct rfid_device *rd, enum rfid_need need);
 void rfid_op_end(struct rfid_device *rd);
 
