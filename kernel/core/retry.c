@@ -20,6 +20,17 @@ static bool worth_retrying(int err)
 	return rfid_tag_absent(err) || rfid_is_transient(err);
 }
 
+static int check_once(struct rfid_tag_op *op,
+		      int (*check)(struct rfid_reader *, struct rfid_tag_op *))
+{
+	int err = check(op->reader, op);
+
+	/* Whichever tag the check has shown, a command may reach another. */
+	if (op->unaddressed && in_crowd(op))
+		return -ENOTUNIQ;
+	return err;
+}
+
 /* Runs @check until it finds the tag, or until the tag has had its tries. */
 static int repeat(struct rfid_tag_op *op, int (*check)(struct rfid_reader *, struct rfid_tag_op *))
 {
@@ -28,10 +39,7 @@ static int repeat(struct rfid_tag_op *op, int (*check)(struct rfid_reader *, str
 	int tries, err;
 
 	for (tries = 1;; tries++) {
-		err = check(reader, op);
-		/* Whichever tag the check has shown, a command may reach another. */
-		if (op->unaddressed && in_crowd(op))
-			return -ENOTUNIQ;
+		err = check_once(op, check);
 		if (!worth_retrying(err) || reader->link_error)
 			break;
 		if (tries >= (err == -ESTALE && in_crowd(op) ? RFID_CROWD_TRIES : RFID_TRIES))
@@ -42,6 +50,11 @@ static int repeat(struct rfid_tag_op *op, int (*check)(struct rfid_reader *, str
 	if (error)
 		reader->error = error;
 	return err;
+}
+
+int rfid_tag_open_once(struct rfid_tag_op *op)
+{
+	return check_once(op, tag_ops(op)->open);
 }
 
 int rfid_tag_open(struct rfid_tag_op *op)

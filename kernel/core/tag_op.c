@@ -85,7 +85,7 @@ static int open_tag(struct rfid_tag_op *op, bool expected)
 	if (!uid_only(op)) {
 		op->opened = true;
 		op->only_reads = only_reads(op);
-		err = expected ? tag_ops(op)->open(op->reader, op) : rfid_tag_open(op);
+		err = expected ? rfid_tag_open_once(op) : rfid_tag_open(op);
 		if (err)
 			return err;
 	}

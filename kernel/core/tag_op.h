@@ -75,6 +75,7 @@ const struct rfid_area *rfid_tag_area(const struct rfid_tag *tag, u32 offset);
 int rfid_tag_check_range(const struct rfid_tag *tag, u32 offset, u32 length);
 
 /* retry.c */
+int rfid_tag_open_once(struct rfid_tag_op *op);
 int rfid_tag_open(struct rfid_tag_op *op);
 int rfid_tag_confirm(struct rfid_tag_op *op);
 int rfid_tag_recover(struct rfid_tag_op *op, int err);

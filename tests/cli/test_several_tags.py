@@ -115,6 +115,11 @@ class WithoutAnticollision(SeveralTags):
         self.place()
         self.round_trip()
         self.reader.ctl("set poll-interval=5")
-        self.line.place("slix")
+        uids = self.uid, self.line.place("slix")
+        before = [self.line.peek(uid, 0, 4) for uid in uids]
         wait_until(lambda: len(self.listed()) == 2, "both tags")
-        self.fails("ENOTUNIQ", "read 0 4 --uid", self.uid)
+        # Either tag may be the one that answers first.
+        for _ in range(4):
+            self.fails("ENOTUNIQ", "read 0 4 --uid", self.uid)
+            self.fails("ENOTUNIQ", "write 0 CAFEF00D --uid", self.uid)
+        self.assertEqual([self.line.peek(uid, 0, 4) for uid in uids], before)
