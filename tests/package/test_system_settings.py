@@ -2,9 +2,36 @@
 """rfid.service and the udev rules, in a Debian system from scripts/system-image."""
 
 import unittest
+from dataclasses import dataclass
 
 from rig import Guest, Reader, Sim, wait_until
+from rig.board import Board
 from test_system import System
+
+
+@dataclass(frozen=True)
+class SystemOnBoard(Board, System):
+    cmdline: str = System.cmdline
+
+
+class Firmware(unittest.TestCase):
+    def test_deb(self):
+        guest = Guest(SystemOnBoard(kind="deb", compatible="megaset,iso-reader", speed=19200))
+        self.addCleanup(guest.kill)
+        guest.run("systemctl is-system-running --wait", status=None, timeout=180)
+        self.assertEqual(guest.readers(), ["rfid0"])
+        guest.put("/etc/rfid/readers.conf", "[cabinet]\nport = serial0-0\nauto-read-length = 4\n")
+        watch = guest.spawn("rfidctl --json watch")
+        self.assertEqual(watch.json()["event"], "offline")
+
+        # The reader gets power with a tag on it, and udev alone applies the file.
+        Sim(guest, "megaset", "serdev", baud=19200, pace="off", tag="slix fill=a5")
+        self.assertEqual(watch.json()["event"], "online")
+        arrived = watch.json(timeout=60)
+        self.assertEqual((arrived["name"], arrived["data"]), ("cabinet", "A5A5A5A5"))
+        guest.put("/sys/bus/serial/drivers/rfid/unbind", "serial0-0")
+        wait_until(lambda: not guest.exists("/dev/rfid/cabinet"), "udev to remove the link")
+        guest.check_log()
 
 
 class Unit(unittest.TestCase):
