@@ -13,7 +13,7 @@ rfid-mqtt - publish the events, states and scans of RFID readers over MQTT
 # DESCRIPTION
 
 *rfid-mqtt* follows all readers of this host and publishes to one broker. It
-starts without the broker or the driver, and tries both again each second. It
+can start before the broker or the driver is there, and retries each second. It
 needs group *rfid* to see UIDs. *rfid-mqtt.service* runs it without root.
 
 # OPTIONS
@@ -23,8 +23,9 @@ needs group *rfid* to see UIDs. *rfid-mqtt.service* runs it without root.
 	can be given only there.
 
 *--state-dir* _DIRECTORY_
-	Note there which events the broker has. After a restart, the others are
-	sent from the kernel's ring. The directory must exist.
+	Record in this directory which events the broker has acknowledged. After a
+	restart, the remaining ones are then sent from the kernel's ring buffer.
+	The directory must exist.
 
 *--check*
 	Check the settings and exit, without connecting.
@@ -35,32 +36,35 @@ needs group *rfid* to see UIDs. *rfid-mqtt.service* runs it without root.
 # TOPICS
 
 _BASE_ is *rfid/*_HOSTNAME_. _READER_ is the reader's name in
-_/etc/rfid/readers.conf_, or else its node, such as *rfid0*. What is published
-is a JSON object.
+_/etc/rfid/readers.conf_, or else its node, such as *rfid0*. Each message that
+*rfid-mqtt* publishes is a JSON object.
 
 _BASE_
 	Every event, as *rfidctl --json watch* prints it. QoS 1.
 
 _BASE_/_READER_/scan
-	The arrivals that a program may act on, with the same keys. QoS 0.
+	Scans, which are the arrivals that a program may act on. The keys are those
+	of an event. QoS 0.
 
 _BASE_/_READER_/state
 	Retained: *state* (*online*, *offline* or *removed*), *reader*, *name*,
-	*protocol*, *port*, *address*, and *tags*, an array with the tag's keys
-	of each arrival. The last will has the *state* *unknown* and empty *tags*.
+	*protocol*, *port*, *address*, and *tags*, an array with an object for each
+	tag that is present, which has the tag's keys from its arrival.
+	The last will has the *state* *unknown* and empty *tags*.
 
 _BASE_/status
-	Retained: *state* (*online*), and the counts since the start of events
-	*dropped* from the queue, *lost* from the kernel's ring and *refused* by
-	an MQTT 5 broker, and of *dropped_scans*. The last will has only the
-	*state* *offline*.
+	Retained: *state* (*online*), and four counts since the start: events
+	*dropped* from the queue, events *lost* from the kernel's ring buffer,
+	events *refused* by an MQTT 5 broker, and *dropped_scans*. The last will has
+	only the *state* *offline*.
 
 _BASE_/_READER_/set/_OUTPUT_
-	Takes *on*, *off*, or the seconds of a pulse, up to 3600. See
-	*--allow-output*. A retained message is not obeyed when it is replayed.
+	Publish *on*, *off*, or the seconds of a pulse (up to 3600) here to switch
+	an output; see *--allow-output*. A retained message that the broker replays
+	is ignored.
 
 _BASE_/_READER_/result
-	The answer to that: *control*, *ok*, and after a failure *error* and
+	The result of such a command: *control*, *ok*, and after a failure *error* and
 	*message*.
 
 homeassistant/tag/_NODE_/_READER_/config
@@ -81,16 +85,17 @@ quotes. A line that starts with # is a comment. The file may have 64 KB.
 	by default, 1000000 at most.
 
 *--scan-repeat-delay* _SECONDS_
-	For so long after a tag's arrival, its next arrival on the same reader is
-	no scan. 0 by default.
+	If a tag arrives again on the same reader within this time, that does not
+	count as a scan. 0 by default.
 
 *--allow-output* [_READER_/]_OUTPUT_
 	Let messages switch this output, on one reader or on all. _OUTPUT_ is
 	*relay*, *buzzer*, *led1*, *led2*, *led3* or *error-led*. It can be given
-	64 times. Without it, no command is subscribed to.
+	64 times. Without it, *rfid-mqtt* accepts no commands.
 
 *--discovery-prefix* _TOPIC_, *--no-discovery*
-	Replace *homeassistant*, or announce nothing.
+	Use this prefix for discovery in place of *homeassistant*, or turn discovery
+	off.
 
 *--events-only*
 	Publish on _BASE_ alone, over a single connection.
@@ -102,8 +107,9 @@ The broker
 	*--protocol-version*, *-M*, *--debug*
 
 The login
-	*--username*, *--pw*, *--id*, *--id-prefix*. The connection of a reader
-	adds a dash and _READER_ to *--id*, and that of the status *-(status)*.
+	*--username*, *--pw*, *--id*, *--id-prefix*. Each connection needs its own
+	client ID, so a reader's connection appends a dash and _READER_ to *--id*,
+	and the status connection appends *-(status)*.
 
 TLS
 	*--cafile*, *--capath*, *--tls-use-os-certs*, *--cert*, *--key*,

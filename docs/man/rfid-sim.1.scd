@@ -4,7 +4,7 @@ rfid-sim(1)
 
 # NAME
 
-rfid-sim - play a serial RFID reader on a pseudo-terminal or a Unix socket
+rfid-sim - simulate a serial RFID reader on a pseudo-terminal or a Unix socket
 
 # SYNOPSIS
 
@@ -24,8 +24,12 @@ programs and drivers can be developed without hardware. _PROTOCOL_ is
 listen-only *rdm6300*, *rdm630*, *id-12la* and *gwiot-7941e*.
 
 It is written from the vendors' manuals and has never been compared with a
-real reader. Where a manual is silent, a setting chooses between the plausible
-readings.
+real reader. Where a manual leaves something open, a setting chooses between
+the plausible behaviours.
+
+Below, the host is the program or driver at the other end of the line, and the
+field is the space in which the reader sees tags. Air time is the time that the
+reader spends talking to a tag.
 
 It prints *ready* on standard output once the line and the control socket
 exist, and runs until *quit*, SIGINT, SIGTERM or SIGHUP. The end of standard
@@ -35,20 +39,20 @@ input does not stop it.
 
 *--pty* _LINK_
 	Create a pseudo-terminal and make _LINK_ a symbolic link to it. The host
-	may close and reopen it. The speed that the host sets must be the
-	reader's.
+	may close and reopen it. The host must set the same baud rate as the reader.
+	Keep _LINK_ out of /tmp if another user, even root, is to open it.
 
 *--socket* _PATH_
 	Listen on a Unix socket, for QEMU. The host may disconnect and connect
-	again. A socket has no speed, so the reader's own is used for pacing.
+	again. A socket has no baud rate, so bytes are paced at the reader's rate.
 
 *--control* _PATH_
 	Take control commands on this Unix socket too, from several clients.
 
 *--baud* _N_
-	The reader's rate: 9600 by default, 38400 for FEIG, 115200 for the RF300. Without
-	this option an RF300 on a pseudo-terminal takes its rate from the host; with it
-	the reader does so only after a power cycle.
+	The reader's rate: 9600 by default, 38400 for FEIG, 115200 for the RF300.
+	Without this option, an RF300 on a pseudo-terminal adopts the host's rate at
+	once. With it, the RF300 does so only after a power cycle.
 
 *--address* _LIST_
 	MEGASET and FEIG: put up to 32 readers on the line, such as *1,2,5-9*. The
@@ -75,25 +79,27 @@ input does not stop it.
 A _TAG_ is one of:
 
 _CHIP_ [_UID_] [_OPTION_*=*_VALUE_]...
-	A new tag, with a made-up UID if none is given; or the known tag with that
-	UID. It can be one word too: *iso:E0AA000000000001,blocks=16*.
+	A new tag, with a made-up UID if none is given. If the simulator already
+	knows a tag with that UID, that tag is used. You can also write it as one
+	word: *iso:E0AA000000000001,blocks=16*.
 
 _UID_
 	A known tag. Tags keep their memory while they are out of the field.
 
 *file=*_PATH_
-	A tag from a dump, in any format that *rfidctl*(1) reads. Put _CHIP_ and
-	_UID_ in front for a format that names neither.
+	A tag from a dump, in any format that *rfidctl*(1) reads. If the format
+	holds neither chip nor UID, give _CHIP_ and _UID_ before it.
 
-A UID is hex, most significant byte first, with or without colons. A reader does not see tags of a kind
-that it cannot read.
+A UID is hex, most significant byte first, with or without colons. A reader
+does not see tags of a kind that it cannot read. Memory is given below as blocks
+times bytes.
 
 [[ *Chip*
 :[ *Memory*
 :[ *Notes*
 |  sli, slix
 :  28 x 4
-:  NXP: silent on a bad command, option flag clear
+:  NXP: does not answer a bad command; needs the option flag clear
 |  slix2
 :  80 x 4
 :  NXP; the last block is a counter
@@ -111,7 +117,7 @@ that it cannot read.
 :  NXP; the last one claims 48 blocks
 |  tagit-plus
 :  64 x 4
-:  TI: option flag set
+:  TI: needs the option flag set
 |  tagit-standard, tagit-pro
 :  8 x 4
 :  TI; no system information, select or lock status
@@ -184,7 +190,7 @@ sizes and UIDs are not in the readers' manuals, and have not been checked on a c
 
 # CONTROL COMMANDS
 
-Commands come one a line, on standard input or the control socket. Each is
+Give one command on each line, on standard input or the control socket. Each is
 answered by exactly one line, *ok* [_RESULT_] or *error* _TEXT_. Numbers are
 decimal, or hex after *0x*. _HEX_ is bytes without spaces. Double quotes keep
 blanks in a word; inside them a backslash protects the next character.
@@ -195,7 +201,7 @@ prints the error on standard error and exits with 1. It takes an argument
 
 On a bus, a leading *@*_ADDRESS_ chooses the reader. Without it *set*, *power*
 and *mute* act on all readers, and the others on the first. Tags, faults and
-figures belong to the line as a whole.
+statistics belong to the line as a whole.
 
 ## Tags
 
@@ -204,32 +210,36 @@ figures belong to the line as a whole.
 	is replaced.
 
 *place* _TAG_
-	Put a tag into the field, which holds up to 100, and give its UID.
+	Put a tag into the field, and print its UID. The field holds up to 100 tags.
 
 *stack* _N_ _TAG_, *stack known*
-	Put _N_ new tags with made-up UIDs into the field in the same instant, or all
-	known tags that are in no field. Gives their UIDs. If they do not all fit, none
-	is placed. Example: *stack 16 slix fill=random*.
+	Put _N_ new tags with made-up UIDs into the field at the same instant, and
+	print their UIDs. *stack known* does so with all known tags that are in no
+	field. If they do not all fit, none is placed. Example:
+	*stack 16 slix fill=random*.
 
 *pass* _DELAY_ _STAY_ _TAG_
 	Put a tag into the field in _DELAY_ ms, take it out _STAY_ ms later, and
-	give its UID at once. The setting (*passes*) counts those that are not over,
-	256 at most.
+	give its UID at once. Up to 256 passes can be pending, and *get passes*
+	counts them.
 
 *remove* [_UID_]
 	Take one tag, or all, out of the field.
 
 *swap* _TAG_
-	Take all out and put this one in, in the same instant. Gives its UID.
+	Take all tags out of the field and put this one in, at the same instant.
+	Gives its UID.
 
 *field*, *tags*
-	The UIDs in the field, and of all known tags.
+	*field* lists the UIDs of the tags in the field, and *tags* those of all
+	known tags.
 
 *forget* _UID_|*all*
 	Remove and destroy tags.
 
 *peek* _UID_ _OFFSET_ _LENGTH_, *poke* _UID_ _OFFSET_ _HEX_
-	Read and change memory, whatever protects it. Block n starts at n times
+	Read and change a tag's memory, ignoring locks and passwords.
+	Block n starts at n times
 	the block size, and RF300 tags have the Siemens addresses. Results are in
 	upper case.
 
@@ -238,8 +248,9 @@ figures belong to the line as a whole.
 
 *show* _UID_
 	Gives, for example, *chip=slix size=112 block-size=4 locks=2,3 afi=00
-	dsfid=00 afi-locked=off dsfid-locked=off state=ready writes=0*. No locks is
-	*locks=none*. The state is *ready*, *quiet*, *selected* or *open* (logged in
+	dsfid=00 afi-locked=off dsfid-locked=off state=ready writes=0*. A tag
+	without locks has *locks=none*.
+	The state is *ready*, *quiet*, *selected* or *open* (logged in
 	or authenticated), and *writes* counts changes made over the air.
 
 ## The reader and the line
@@ -248,13 +259,15 @@ figures belong to the line as a whole.
 	See *SETTINGS*. *get* alone gives all as _NAME_*=*_VALUE_.
 
 *readings*
-	The settings that stand for something that the manual leaves open, each as
+	List the settings for the points that the manual leaves open, each as
+	
 	_NAME_*=*_VALUE_|_VALUE_... A real reader that is alone on its line may have
 	any combination, so a driver should work with each.
 
 *ghost* [_ID_]
-	Listen-only readers: send one frame with this ID, or with the next of the
-	seven ghosts that have been published. Gives the ID.
+	Make a listen-only reader send a ghost: a valid frame although no tag is
+	near. It has this ID, or else the next of seven IDs that a real RDM6300 has
+	sent as ghosts. Gives the ID.
 
 *eeprom* _OFFSET_ _LENGTH_, *eeprom-poke* _OFFSET_ _HEX_
 	Read and change the EEPROM of a MEGASET or FEIG reader. FEIG's configuration
@@ -270,7 +283,8 @@ figures belong to the line as a whole.
 	Cut the wire in both directions. The reader goes on running.
 
 *inject* _HEX_, *feed* _HEX_
-	Send bytes to the host; hand bytes to the reader as if from the host.
+	*inject* sends bytes to the host. *feed* gives bytes to the reader as if
+	the host had sent them.
 
 *babble random*|_HEX_|*off*
 	Fill the line with random bytes or a pattern, without end.
@@ -278,11 +292,11 @@ figures belong to the line as a whole.
 *help*, *quit*
 	List the commands; exit.
 
-## Figures
+## Statistics
 
 *count* [_NAME_]
 	How often a command was received, or all as _NAME_*=*_N_. A name without
-	its mode, such as *ISO*, sums all modes.
+	its sub-command, such as *ISO*, gives the sum of all its sub-commands.
 
 *log* [_N_]
 	The last _N_ commands (20 by default, 256 at most), oldest first, each as
@@ -290,31 +304,31 @@ figures belong to the line as a whole.
 
 *mark*, *since* [_SKIP_]
 	*since* gives the commands that came after the last *mark* or *clear*, as
-	*log* does: up to 256, after leaving out _SKIP_. The last 16384 are kept.
+	*log* does. It skips the first _SKIP_, and gives up to 256. The last 16384 are kept.
 
 *outputs* [_SKIP_]
 	Each change of the relay, the buzzer, an LED, *power* and *mute* since the
 	start, as _TIME_*:*_ADDRESS_*:*_NAME_*=*_VALUE_ with CLOCK_MONOTONIC in
-	nanoseconds. A beep that the reader times itself is *beep=*_PATTERN_. It gives
-	up to 1024, after leaving out _SKIP_. The setting (*output-changes*) counts
+	nanoseconds. A beep that the reader times itself is *beep=*_PATTERN_. It
+	skips the first _SKIP_, and gives up to 1024. The setting (*output-changes*) counts
 	them; the last 65536 are kept, and asking for an older one is an error.
 
 *stats*
-	All the figures below as _NAME_*=*_VALUE_. *get* gives a single one.
+	All the statistics below as _NAME_*=*_VALUE_. *get* gives a single one.
 
 *latencies*
 	For each STX that an RF300 sent, the nanoseconds until the host's DLE
 	came; the first 65536 since *clear*.
 
 *clear*
-	Reset the counts, the log, the figures and the latencies.
+	Reset the counts, the log, the statistics and the latencies.
 
-[[ *Figure*
+[[ *Statistic*
 :[ *Meaning*
 |  bytes-in, bytes-out
 :  bytes from and to the host
 |  wire-ns
-:  the time that all those take at the baud rate
+:  the time that those bytes take at the baud rate
 |  air-ns, air-steps
 :  summed air time (also with *pace=off*), and tag accesses
 |  commands, reports
@@ -335,24 +349,29 @@ figures belong to the line as a whole.
 ## Faults
 
 *after*|*before* _N_ _EVENT_ _COMMAND_...
-	Run a control command once, at the _N_th following _EVENT_: *command* (any),
-	a command's name, or, for *after* only, *air* (a tag access) or *ms*.
-	*before* acts when the command has been received; *after* when it has been
-	carried out, but its reply is not yet sent. Up to 16 can wait, and
-	*after* alone gives their number. With *@*_ADDRESS_ only that reader's events
-	count. Example: *after 2 ISO:21 swap slix*.
+	Run a control command once, when _EVENT_ has happened _N_ more times.
+	_EVENT_ is *command* for any command from the host, or the name of one.
+	*after* also takes *air* for a tag access, and *ms* for milliseconds.
+
+	*before* acts when the host's command has been received. *after* acts when
+	it has been carried out, but before its reply is sent. Up to 16 of these
+	triggers can be pending, and *after* alone gives their number. With
+	*@*_ADDRESS_, only that reader's events count. Example:
+	*after 2 ISO:21 swap slix*.
 
 *fault* _NAME_ [*rate=*_P_] [*every=*_N_] [*count=*_N_] [*skip=*_N_] [*ms=*_N_]
-	Arm a fault. It lets _skip_ chances pass and then strikes with probability
-	_P_, or at every _N_th chance, at most _count_ times. With neither _rate_
-	nor _every_ it strikes at the next _count_ chances, by default once. _ms_ is
-	the length of a delay, 100 by default.
+	Arm a fault. Each fault has its own kind of chance to occur, such as a byte
+	or a reply; see the table. The first _skip_ chances pass. After that the
+	fault occurs with probability _P_, or at every _N_th chance, at most _count_
+	times. With neither _rate_ nor _every_, it occurs at the next _count_
+	chances, by default once. _ms_ is the length of a delay, 100 by default.
 
 *fault* _NAME_ *off*, *fault clear*
-	Disarm one fault; or all, and *after*, *before*, *pass* and *babble* too.
+	Disarm one fault. *fault clear* disarms all, and also cancels *after*,
+	*before*, *pass* and *babble*.
 
 *fault*
-	How often each has struck since *clear*, as _NAME_*=*_N_.
+	How often each fault has occurred since *clear*, as _NAME_*=*_N_.
 
 In the names, *in* is from the host to the reader and *out* is the way back.
 
@@ -370,13 +389,13 @@ In the names, *in* is from the host to the reader and *out* is the way back.
 :  it comes twice
 |  delay-in, delay-out
 :  byte
-:  it and all behind it come _ms_ late
+:  it and all later bytes come _ms_ late
 |  noise-in, noise-out
 :  byte
 :  up to four random bytes come before it
 |  late-reply, drop-reply
 :  reply
-:  it comes _ms_ late; never
+:  it comes _ms_ late, or is lost
 |  power-cycle
 :  command
 :  the reader is off for _ms_ after carrying it out
@@ -421,14 +440,16 @@ For *stx-collision* and *stx-for-ack* the reader sends a presence report if it h
 
 # SETTINGS
 
-The first value is the default. Names in parentheses can only be read. Settings
-that stand for something stored in the reader outlast a power cycle.
+The first value is the default. Names in parentheses can only be read. A
+setting that a real reader stores survives a power cycle. Where a setting has
+several values, its description explains them in the same order.
 
 ## All readers
 
 *pace*=on|off
-	On, a tag must be in the field for the whole air time of an access. Off,
-	bytes and tag accesses take no time. Periods and timeouts stay.
+	With *on*, bytes and tag accesses take their real time, and a tag must stay
+	in the field for the whole of an access. With *off*, they take no time, but
+	periods and timeouts are unchanged.
 
 *baud*
 	The rate, both in use and stored. (*host-baud*) is what the host has set,
@@ -445,27 +466,30 @@ that stand for something stored in the reader outlast a power cycle.
 	Pause for _split-gap_ ms after the first _split_ bytes of every frame.
 
 *reply-delay*=0, *latency*=0
-	So many ms are added before each reply; and to every byte on its way to the
-	host, as a network would.
+	*reply-delay* adds this many ms before each reply. *latency* delays every
+	byte on its way to the host, as a network would.
 
 *echo*=off|whole|tail, *echo-tail*=3
 	The host hears its own request, or its last bytes, as on two-wire RS-485.
 
 *rf*=on|off, *beeps*, *flash-writes*, (*power*), (*mute*), (*boots*)
-	The field; beeps so far; writes to the reader's flash or EEPROM.
+	*rf* is the radio field. *beeps*, *flash-writes* and *boots* count the
+	reader's beeps, the writes to its flash or EEPROM, and its starts.
 
 *crowd*=collides|either
-	MEGASET and easyident HF: several tags spoil an inventory, or one of them wins it at random.
+	MEGASET and easyident HF: with several tags in the field, an inventory
+	fails, or shows one of them at random.
 
 *next-error*=0
 	The next tag command other than an inventory fails with this code: the
 	tag's error code on MEGASET, the status on RF300 and FEIG, the *nak* on easyident.
 
 *air-poll-us*, *air-read-us*, *air-write-us*
-	Not RF300: the time for an inventory or select, and to read and write a
-	block. The manuals give none. Assumed are 5000, 5000 and 10000 for easyident
-	HF, and 25000, 25000 and 60000 for LF. On MEGASET and FEIG they are 0, 0 and 6000, and
-	are added to the time of the frames.
+	The air time in microseconds of an inventory or select, of reading a block,
+	and of writing a block; not for the RF300. The manuals give no figures, so
+	the defaults are assumed: 5000, 5000 and 10000 for easyident HF, and 25000,
+	25000 and 60000 for LF. On MEGASET and FEIG they are 0, 0 and 6000, and are
+	added to the time of the ISO 15693 frames.
 
 ## megaset
 
@@ -481,7 +505,7 @@ with AA, whether or not a tag answers. Continuous mode uses E0.
 	LED 1 starts on. *PAR* stores the LEDs, the relay and continuous mode.
 
 *brown-out*=off|once|always, *brown-out-ms*=100
-	When the relay pulls in, the reader loses power for so long and does not reply.
+	When the relay pulls in, the reader loses power for *brown-out-ms* and does not reply.
 
 *address*, (*stored-baud*), *firmware*=1.40
 	A reader answers *GER*, and nothing else, at address 999 too.
@@ -494,8 +518,8 @@ with AA, whether or not a tag answers. Continuous mode uses E0.
 	hex and CR LF. The period is in ms.
 
 *malformed-reply*=short|status|full|silent
-	The answer to a bad request holds the error byte alone; the main status
-	too; or has the command's usual length.
+	The answer to a bad request holds only the error byte; holds the main status
+	too; has the command's usual length; or is not sent.
 
 *foreign*=silent|error
 	Whether a request for another address gets an error reply.
@@ -508,10 +532,11 @@ with AA, whether or not a tag answers. Continuous mode uses E0.
 
 *locked-write*=observed|success|error, *lock-status*=observed|hidden|shown
 	*observed*: on a 112-byte NXP tag a write to a locked block reports success
-	and the lock is not shown. Other tags tell the truth.
+	and the lock is not shown. Other tags report both correctly.
 
 *baud-change*=restart|reply, *store*=at-once|par
-	When a new rate applies, and when *BAU* and *ADR* reach the EEPROM.
+	Whether a new rate applies after a restart or after the reply; and whether
+	*BAU* and *ADR* are stored in the EEPROM at once or only by *PAR*.
 
 *ger-address*=own|blank|zeros
 	The last three characters of the reply to *GER*.
@@ -528,28 +553,32 @@ With both the select and the address flag set, any tag answers.
 ## rf300
 
 *priority*=high|low, *ack-timeout*=2000, *char-timeout*=220, *block-wait*=0, *attempts*=6
-	The 3964R procedure, in ms. After refusing a block the reader waits
+	The parameters of the 3964R procedure, with times in ms.
+	After refusing a block the reader waits
 	_block-wait_ for its repetition before it sends anything itself.
 
 *stx-storm*=0
-	The reader hears nothing and sends STX every so many ms.
+	If not 0, the reader ignores the host, and sends STX at this interval in ms.
 
 *autobaud*=on|off, *misled*=off|on
-	Whether it has yet to take its rate; and whether foreign bytes in that
-	state leave it deaf until the next power cycle.
+	*autobaud* is on while the reader has yet to adopt the host's rate. With
+	*misled*, bytes of another protocol during that time make it ignore the
+	host until the next power cycle.
 
 *startup*=send|on-contact|off, *need-reset*=on|off, *watchdog*=off|on
 	The start-up telegram goes out at power-up, once the host has been heard,
 	or never. Like any block it is tried _attempts_ times, so with high priority a
-	host that missed its STX waits up to _ack-timeout_. Until RESET all else gets status 18. *watchdog* gives status 14.
+	host that missed its STX waits up to _ack-timeout_. With
+	*need-reset*, every telegram but RESET gets status 18 until a RESET has come.
+	*watchdog* gives status 14.
 
 *air-setup-us*=8500, *air-byte-us*=130, *air-eeprom-us*=11000
 	Air time for every tag type. The set-up is paid once for a chain, and again
-	whenever the reader has run out of commands. The air works while the line
-	carries other telegrams. A write cut short leaves its first part on the tag.
+	whenever the reader has run out of commands. The reader talks to the tag while
+	the line carries other telegrams. A write cut short leaves its first part on the tag.
 
 *chain-buffer*=150
-	Commands that can wait. One more gets status 13.
+	How many commands can wait in the reader. One more gets status 13.
 
 *cancel-reply*=all|first|none
 	Which of the commands that RESET cancels are answered with status 1F.
@@ -584,7 +613,8 @@ With both the select and the address flag set, any tag answers.
 	0064). On an *rf300-20* it fills the EEPROM.
 
 *error-form*=manual|short, *crowd-status*=6
-	*short* makes every error reply three bytes long. The status for two tags.
+	*short* makes every error reply three bytes long. *crowd-status* is the
+	status that a command gets when two tags are in the field.
 
 *hardware*=3, *firmware*=0x010A, *interface*=rs422|rs232
 	What SLG-STATUS tells. *hardware* is a digit, or A to D.
@@ -614,7 +644,8 @@ With both the select and the address flag set, any tag answers.
 	*ack,n,0,#* or *ack,n,#*; the case of hex digits in replies.
 
 *bad-sum*=nak|silent, *error-command*=6
-	The answer to a wrong sum, and the number for it and other bad requests.
+	The answer to a wrong checksum, and the *nak* number for that and for other
+	bad requests.
 
 ## easyident-hf
 
@@ -647,7 +678,7 @@ With both the select and the address flag set, any tag answers.
 	Likewise: *off*, or word numbers such as *0,4,5*.
 
 *login*=off|on, *sel*=4150, *led*=green|red|blue, (*stored-baud*)
-	These three, and *rf*, are taken not to be stored.
+	The reader is assumed not to store *login*, *sel*, *led* or *rf*.
 
 *report-period*=60, *interleave*=off|on
 	The polling period in ms; *interleave* puts a report before every reply.
@@ -666,8 +697,9 @@ With both the select and the address flag set, any tag answers.
 	Whether *auth* still works once a Hitag 2's password has been changed.
 
 *error-hitags*=500, *name*=none
-	Hitag S errors are this plus the last digit of the Hitag 2 numbers. Any other
-	_name_ makes the reader answer the *name* command.
+	A Hitag S error number is *error-hitags* plus the last digit of the matching
+	Hitag 2 number. A *name* other than *none* makes the reader answer the *name*
+	command with it.
 
 *id-fields*=2|3, *get-padding*=off|on, *pollm-reply*=ack|refused
 	The fields in the reply to *id*; whether *get* has the blanks of *mode*; whether
@@ -694,8 +726,8 @@ tag commands with their sub-command, such as *B0:01*. A byte takes 11 bits, for
 reaches any reader, and the replies of several collide. A damaged frame gets no answer.
 
 *model*=mr101|mr102|cpr|cpr40
-	Each has a green and a red LED and a beeper. That, the relay of the CPR40, and
-	all buffer sizes but the MR102's are assumed.
+	Each has a green and a red LED and a beeper. Those outputs, the relay of the
+	CPR40, and all buffer sizes but the MR102's are assumptions.
 
 [[ *Model*
 :[ *Requests*
@@ -735,8 +767,9 @@ reaches any reader, and the replies of several collide. A damaged frame gets no 
 	less than _request-gap_ ms after a reply is the violation *request-too-soon*.
 
 *restart-ms*=100, (*loader*), *eeprom-fault*=off|on
-	Command 63 leaves the reader off for so long. Command 55 is the violation
-	*flash-loader*, and leaves it deaf until a power cycle. With *eeprom-fault* all
+	Command 63 leaves the reader off for *restart-ms*. Command 55 counts as the
+	violation *flash-loader*, and makes the reader ignore the host until a power
+	cycle. With *eeprom-fault* all
 	commands but 63 get status 10 until a restart.
 
 *ont*, *anticollision*=on|off, *scan-mode*, *one-slot*, *afi-filter*=off|on, *filter-afi*=0, *response-time*=10
@@ -777,7 +810,7 @@ reaches any reader, and the replies of several collide. A damaged frame gets no 
 
 *wide-order*=reversed|tag
 	The order on the line of blocks that have neither 4 nor 8 bytes. Those two are
-	always reversed. A host cannot tell the two readings apart.
+	always reversed. A host cannot tell which of the two a reader does.
 
 *sec-bits*=lock|more
 	A locked block's SEC is 01, or 03. In a read of an NXP tag or an MB89R118 it is 00.
@@ -800,7 +833,9 @@ reaches any reader, and the replies of several collide. A damaged frame gets no 
 	LED 1 is green and LED 2 red. An output is off at the start and when its time is over.
 
 *hold-ends*=at-once|after-tick
-	When a time of 1 ends an output that was on for good. One that was off is on for 100 ms.
+	When an output command with a time of 1 switches off an output that was on
+	without a limit. The same command switches an output that was off on for
+	100 ms.
 
 *absent-output*=ignored|refused
 	Whether a request for an output that the model lacks gets status 11.
@@ -824,7 +859,8 @@ These report a lone *em4100* tag. They ignore what the host sends; *bytes-in*
 counts it.
 
 *repeat-period*
-	The ms between frames while a tag rests, or 0 for one frame a visit. It is 65
+	The ms between frames while a tag rests, or 0 for one frame at each arrival.
+	It is 65
 	for *rdm6300* and 0 for the others.
 
 *ghost-period*=0
@@ -852,9 +888,9 @@ settings and control commands apply, and these:
 	Start from the beginning of the capture, now.
 
 *autoplay*=on|off, *play-delay*=500
-	On, replies are replayed from the first request on, and the clock starts
-	_play-delay_ ms after the host has set the line up. Off, the family's model
-	answers until *play*.
+	With *on*, replies are replayed from the first request, and the clock starts
+	_play-delay_ ms after the host has set the line up. With *off*, the
+	simulator's own model of the reader answers until *play*.
 
 *unrecorded*=model|silence
 	What answers a request that the capture lacks.
@@ -870,12 +906,12 @@ settings and control commands apply, and these:
 # EXAMPLES
 
 ```
-rfid-sim megaset --pty /tmp/reader --control /tmp/reader.ctl &
-sudo rfidctl attach /tmp/reader --background
-rfid-sim ctl /tmp/reader.ctl place slix E004011012345678
+rfid-sim megaset --pty ~/reader.tty --control ~/reader.ctl  # second terminal
+sudo rfidctl attach ~/reader.tty --background
+rfid-sim ctl ~/reader.ctl place slix E004011012345678
 rfidctl write 0 CAFE
-rfid-sim ctl /tmp/reader.ctl peek E004011012345678 0 4
-rfid-sim ctl /tmp/reader.ctl fault drop-out rate=0.01
+rfid-sim ctl ~/reader.ctl peek E004011012345678 0 4
+rfid-sim ctl ~/reader.ctl fault drop-out rate=0.01
 ```
 
 # SEE ALSO

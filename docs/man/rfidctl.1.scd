@@ -13,9 +13,9 @@ rfidctl - attach serial RFID readers, and watch, read and write their tags
 # DESCRIPTION
 
 *rfidctl* works with the readers of the *rfid* kernel module: MEGASET
-ISO-Reader, Siemens RF300, easyident HF and LF, and 125 kHz modules that only
-send, such as the RDM6300. The drivers are tested
-against *rfid-sim*(1), not against hardware.
+ISO-Reader, Siemens RF300, easyident HF and LF, FEIG, and listen-only 125 kHz
+modules such as the RDM6300. The drivers have been tested against
+*rfid-sim*(1), not against hardware.
 
 Options may stand before or after the command. Results go to standard output,
 and all else to standard error.
@@ -28,8 +28,9 @@ of *-* is standard input or output.
 # OPTIONS
 
 *-d*, *--device* _READER_
-	A node such as *rfid0*, a name from the settings, or a path. It may be left out when there is one
-	reader. Without it *list*, *watch*, *run*, *type* and *trace* cover all.
+	The reader to use: a node such as *rfid0*, a name from the settings file, or
+	a path. You can leave it out if there is only one reader. Without it,
+	*list*, *watch*, *run*, *type* and *trace* cover all readers.
 
 *--json*
 	Print JSON, see *JSON*.
@@ -43,7 +44,7 @@ of *-* is standard input or output.
 Every command under *TAG COMMANDS* also takes:
 
 *--uid* _UID_
-	Touch this tag only. Without it a command takes the tag that it finds
+	Use only this tag. Without this option, a command uses the tag that it finds
 	first, and fails if another takes its place.
 
 *--wait*[*=*_SECONDS_]
@@ -57,31 +58,35 @@ Every command under *TAG COMMANDS* also takes:
 	passwords and the configuration words of 125 kHz tags.
 
 *--verify*, *--no-verify*
-	Read everything twice and read every write back; or read no write back.
+	*--verify* reads everything twice, and reads every write back.
+	*--no-verify* reads no write back.
 	By default a write is read back unless the reader checks it itself.
 
 # PORT COMMANDS
 
 *attach* _PORT_ [_OPTION_]...
 	Give a serial port to the driver, look for readers until one answers, and
-	print their nodes. They exist until SIGINT, SIGTERM, SIGHUP or *detach*
-	(exit status 0), or until the port goes away (1). Needs CAP_NET_ADMIN.
+	print their nodes. The command then keeps running, and the nodes exist as
+	long as it does. It ends with status 0 on SIGINT, SIGTERM, SIGHUP or
+	*detach*, and with status 1 if the port goes away. It needs CAP_NET_ADMIN.
 
 	_PORT_ is a tty; *tcp://*_HOST_*:*_PORT_ or *rfc2217://*_HOST_*:*_PORT_ for
-	a serial device server; or the name of a reader in the settings. What the
-	settings say of the port applies, and the options overrule them.
+	a serial device server; or the name of a reader in the settings. The
+	settings file's entries for that port apply, and options override them.
 
-	A tty whose readers stay silent is closed and opened again, first after
-	20 s, which cures a wedged USB adapter; the nodes come back with the readers.
-	A lost connection to a server is made again, and the nodes stay.
+	If the readers on a tty stay silent for 20 s, *attach* closes and reopens
+	it, which revives a hung USB adapter. The nodes disappear until the readers
+	answer again. If the connection to a device server is lost, *attach*
+	reconnects, and the nodes stay.
 
 	*--protocol* _P_
-		*megaset*, *rf300*, *easyident-hf*, *easyident-lf* or *feig*; else detected.
-		*rdm6300*, *rdm630*, *id-12la* and *gwiot-7941e* only send, and must be
-		named. If *attach* overhears one, it fails and says which.
+		*megaset*, *rf300*, *easyident-hf*, *easyident-lf* or *feig*; detected
+		if left out. The listen-only *rdm6300*, *rdm630*, *id-12la* and
+		*gwiot-7941e* cannot be detected, and must be named. If *attach* hears
+		one of them while it searches, it fails and says which to name.
 
 	*--baud* _N_
-		The speed; else detected.
+		The baud rate; detected if left out.
 
 	*--address* _LIST_
 		The readers on a bus, such as *1,2,5-9*. One that does not answer gets
@@ -105,7 +110,7 @@ Every command under *TAG COMMANDS* also takes:
 
 	*--set* _CONTROL_*=*_VALUE_
 		Set this on each reader before its first tag is reported. It can be
-		given 64 times. *line-latency* holds for the search too.
+		given 64 times. *line-latency* also applies during the search.
 
 	*--config* _FILE_
 		Take the settings from this file.
@@ -119,64 +124,70 @@ Every command under *TAG COMMANDS* also takes:
 	until it has.
 
 *configure* [*--config* _FILE_] [*--names*]
-	Apply the controls in the settings to the readers that are online, and name
-	those that the firmware describes; udev runs it for them. It fails if the
-	file has a mistake, but applies the rest. *--names* only brings those names
-	and the links in /dev/rfid up to date.
+	Apply the controls in the settings file to the readers that are online, and
+	give readers from the device tree or ACPI their names; udev runs it for
+	those. If the file has a mistake, it applies the rest and then fails.
+	*--names* only updates those names and the links in /dev/rfid.
 
 # READER COMMANDS
 
 *list*
-	All readers. This needs no access to their nodes.
+	List all readers. This needs no access to their nodes.
 
 *info*
-	The identity and capabilities of a reader.
+	Print the identity and capabilities of a reader.
 
 *watch* [*--scans*] [*--repeat-delay* _SECONDS_] [*--count* _N_]
-	Print events: *added*, *removed*, *online*, *offline*, *arrived*, *left*;
-	with *continuous=on*, *seen*; and with *watch-inputs=on*, *changed*. A reader
-	that *-d* gives by name is followed across a replug.
-	It starts with the present state,
-	marked as initial: *online* or *offline* for each reader, and *arrived* for
-	each tag. If events were lost it says how many, and tells the state again.
-	*--count* ends it after _N_ lines, the initial ones included. UIDs and data
-	are shown to those who may read the node.
+	Print events as they happen: *added*, *removed*, *online*, *offline*,
+	*arrived* and *left*; with *continuous=on* also *seen*; and with
+	*watch-inputs=on* also *changed*. If *-d* gives a reader's name, that reader
+	is followed across a replug. UIDs and data are shown only to users who may
+	read the node.
 
-	*--scans* prints only the arrivals that a program may act on: not the
-	initial ones, none older than 3 s or from before a suspend, and no tag that
-	has stayed on its reader through an outage. *--repeat-delay* implies it, and
-	also drops a tag that arrived on the same reader less than so long before.
+	The first lines give the present state, and are marked as initial: *online*
+	or *offline* for each reader, and *arrived* for each tag. If events are
+	lost, *watch* says how many, and prints the state again. *--count* ends it
+	after _N_ lines, including the initial ones.
+
+	*--scans* prints only scans, the arrivals that a program may act on. That
+	leaves out initial arrivals, those older than 3 s or from before a suspend,
+	and a tag that merely stayed on its reader during an outage.
+	*--repeat-delay* implies *--scans*, and also leaves out a tag that has
+	arrived on the same reader within the last _SECONDS_.
 
 *run* [_OPTION_]... *--* _COMMAND_ [_ARGUMENT_]...
 	Run _COMMAND_ for each scan (see *watch --scans*), one at a time, in order and
-	with no shell. The tag is in its *ENVIRONMENT*. A command that fails or takes
-	over 3 s is reported, and so is each scan that is dropped. Up to 256 can wait.
+	with no shell. Variables describe the tag; see *ENVIRONMENT*. Up to 256
+	scans can wait their turn. *run* reports each command that fails or takes
+	over 3 s, and each scan that it drops.
 
 	*--repeat-delay* _SECONDS_
 		As for *watch*.
 
 	*--left*
-		Run it again when that tag leaves, or its reader goes offline.
+		Run the command again when that tag leaves, or its reader goes offline.
 
 	*--timeout* _SECONDS_
-		Then send SIGTERM to the command's process group, and SIGKILL at most
-		2 s later.
+		When a command has run for this long, send SIGTERM to its process
+		group, and SIGKILL at most 2 s later.
 
 	*--max-age* _SECONDS_
-		Drop a scan that has waited for so long; 3 by default.
+		Drop a scan that has waited for this long; 3 by default.
 
 *type* [*--format* _FORMAT_] [*--layout* _LAYOUT_] [*--repeat-delay* _SECONDS_]
-	Type each scan and Enter, as a keyboard. _FORMAT_ is *uid* (the default), or
+	Type each scan, followed by Enter, on a virtual keyboard.
+	_FORMAT_ is *uid* (the default), or
 	a number printed on an EM4100 badge: *dez10*, *dez8*, *wiegand26*, *ik2* or
 	*unique*. _LAYOUT_ is the XKB layout of the desktop, such as *fr* or
 	*de(neo)*; by default *us*. It needs the right to write /dev/uinput, which
 	the group *uinput* has.
 
 *tags*
-	The type and UID of each tag in the field, oldest first.
+	Print the type and UID of each tag in the field, oldest first.
 
 *get* [_CONTROL_]
-	The value of one control; or all controls, with the values that they take.
+	Print the value of one control. Without a name, list all controls with the
+	values that they accept.
 
 *set* _CONTROL_*=*_VALUE_...
 	Set controls, in order. All names and values are checked first. A control
@@ -187,21 +198,23 @@ Every command under *TAG COMMANDS* also takes:
 	the kernel switches the output off again.
 
 *beep* [_COUNT_ | *--duration* _MS_]
-	One to three short beeps, or one tone.
+	Sound one to three short beeps, or one tone.
 
 *reset*, *defaults*, *save*
-	Restart the reader; give it its factory settings; make it keep its present
-	settings without power. *save* warns if it has stored a relay that is on.
+	*reset* restarts the reader, *defaults* gives it its factory settings, and
+	*save* makes it keep its present settings without power.
+	*save* warns if it has stored a relay that is on.
 
 *eeprom read* [_OFFSET_ _LENGTH_] [*--raw*]++
 *eeprom write* _OFFSET_ (_HEX_... | *--file* _FILE_ [*--raw*])
 	As *read* and *write*, on the reader's own memory.
 
 *raw* (_HEX_... | *--text* _TEXT_)
-	Send one native telegram past every guard, and print the reply, as hex or
-	as text like the request. Needs CAP_SYS_RAWIO. For MEGASET give the command
-	and its payload; for the RF300 the whole telegram with its length byte; for
-	easyident _NAME_[*,*_ARGUMENTS_] without counter and sum.
+	Send one telegram in the reader's own protocol, with none of the driver's
+	safety checks, and print the reply in the same form, hex or text. It needs
+	CAP_SYS_RAWIO. For MEGASET and FEIG, give the command and its payload. For
+	the RF300, give the whole telegram with its length byte. For easyident, give
+	_NAME_[*,*_ARGUMENTS_] without the counter and checksum.
 
 *trace* [*--count* _N_] [*--record* _FILE_]
 	Show the traffic live: time, port, reader, direction, bytes and meaning.
@@ -213,42 +226,46 @@ Every command under *TAG COMMANDS* also takes:
 	passwords; only its owner may read it.
 
 *check* [*--write*]
-	Exercise a reader and the tag on it without changing either, test what the
-	driver assumes about them, and print a report for a bug tracker, with UIDs
-	masked. *--write* also writes to user memory and puts the old bytes back.
-	It takes the options of a tag command, and fails if a test fails.
+	Test whether a reader and the tag on it behave as the driver assumes, and
+	print a report in which UIDs are hidden, for use in a bug report. Neither
+	reader nor tag is changed, unless you give *--write*, which also writes to
+	user memory and then puts the old bytes back. *check* takes the options of a
+	tag command, and fails if a test fails.
 
-	On a reader that only sends, it waits 5 s, or as *--wait* says, for a tag,
-	and tells whether *sightings* fits. Meanwhile that control is 1 and
-	*continuous* is on.
+	On a listen-only reader, it waits for a tag for 5 s, or as long as *--wait*
+	says, and tells whether the control *sightings* is set correctly. During
+	that time *sightings* is 1 and *continuous* is on.
 
 # TAG COMMANDS
 
 *tag*
-	Type, UID, chip, maker, size, user range and locks; for an EM4100 badge,
-	the numbers that may be printed on it.
+	Print the tag's type, UID, chip, maker, size, user memory and locks. For an
+	EM4100 badge, also print the numbers that may be printed on it.
 
 *read* [_OFFSET_ _LENGTH_] [*--raw*]
-	Read memory, by default the user range. A terminal gets a hex and ASCII
-	dump, anything else one line of hex. *--raw* gives the bytes themselves.
+	Read memory, by default all user memory. On a terminal the output is a hex
+	and ASCII dump; elsewhere it is one line of hex. *--raw* outputs the bytes
+	themselves.
 
 *write* _OFFSET_ (_HEX_... | *--file* _FILE_ [*--raw*])
 	Write memory. The file holds hex, or with *--raw* the bytes themselves.
-	The output of *od -Ax -tx1*, *xxd*, *hexdump -C* or *read* gives its bytes,
-	without the addresses.
+	It may also hold the output of *od -Ax -tx1*, *xxd*, *hexdump -C* or *read*;
+	the addresses in it are not used.
 
 *fill* _BYTE_ [_OFFSET_ _LENGTH_]
-	Set every byte, by default of the user range.
+	Set every byte of a range to _BYTE_, by default all user memory.
 
 *batch* _STEP_...
-	Up to 64 steps in one call: *read* _OFFSET_ _LENGTH_, *write* _OFFSET_ _HEX_
+	Do up to 64 steps on one tag in one call:
+	*read* _OFFSET_ _LENGTH_, *write* _OFFSET_ _HEX_
 	and *fill* _BYTE_ _OFFSET_ _LENGTH_. Prints a line of hex for each read.
 
 *lock* _OFFSET_ _LENGTH_
-	Lock whole blocks for good.
+	Lock whole blocks permanently. It needs *--uid* and *--irreversible*.
 
 *dump* _FILE_ [*--format* _FORMAT_]
-	Save the tag. The file is replaced only once all has been read. _FORMAT_ is
+	Save the tag to a file, which is replaced only once the whole tag has been
+	read. _FORMAT_ is
 	*json* (our own, which holds any tag), *bin*, *proxmark*, *eml*, *nfc* or
 	*rfid*; by default the extension decides.
 
@@ -281,7 +298,8 @@ Every command under *TAG COMMANDS* also takes:
 	default) or *28560-2*, and *byte_order=reversed* reverses each four bytes.
 
 *afi* _BYTE_|*lock*, *dsfid* _BYTE_|*lock*
-	Write the application family or storage format, or lock it for good.
+	Write the tag's application family identifier (AFI) or data storage format
+	identifier (DSFID), or lock it permanently. *tag* shows both.
 
 *state* *select*|*quiet*|*ready*
 	Change the state of an ISO 15693 tag. A quiet tag needs *--uid*.
@@ -435,8 +453,10 @@ hold-off = 900
 
 0 done, 1 failed or interrupted, 2 wrong usage, 3 no tag.
 
-A tag that left part-way also gives 3, so that does not mean that nothing was
-written; the message and *done* tell how much. For *attach*, *watch*, *run*,
+Status 3 is also given if the tag left in the middle of a write, so part of the
+data may have been written; the message and *done* say how much.
+
+For *attach*, *watch*, *run*,
 *type* and *trace*, an interrupt is the usual end and gives 0.
 
 # EXAMPLES
