@@ -2,34 +2,35 @@
 /*
  * The interface of /dev/rfidN and of the "rfid" line discipline.
  *
- * Every structure has one layout on 32 and 64 bits. In what is passed to the
- * kernel, padding must be zero and unknown flags are refused, both with EINVAL;
- * fields marked "out" are ignored. In what comes back, a program must ignore
- * flags, types and events that it does not know.
+ * Every structure has the same layout on 32 and 64 bits. Zero a structure before
+ * you fill it in: the kernel refuses non-zero padding and unknown flags with
+ * EINVAL, and ignores the fields marked "out". In what the kernel returns, a
+ * program must ignore flags, types and events that it does not know.
  *
- * One errno means one thing:
+ * Each errno has the same meaning on every reader:
  *
- *   ENOMEDIUM     no tag
- *   ESTALE        not, or no longer, the tag meant
- *   ENOTUNIQ      several tags, and none is named or the reader cannot single it out
- *   ERANGE        outside the memory of the tag, or the EEPROM of the reader
- *   EROFS         locked or read-only memory
- *   EPERM         irreversible and not confirmed
- *   EKEYREJECTED  wrong or missing password
+ *   ENOMEDIUM     there is no tag in the field
+ *   ESTALE        the tag in the field is not, or no longer, the one asked for
+ *   ENOTUNIQ      there are several tags, and the call names none, or the reader
+ *                 cannot single out the one that it names
+ *   ERANGE        the range is outside the tag's memory or the reader's EEPROM
+ *   EROFS         the memory is locked or read-only
+ *   EPERM         the call cannot be undone, and lacks RFID_CALL_IRREVERSIBLE or the UID
+ *   EKEYREJECTED  the password is wrong or missing
  *   ENODATA       a lock was accepted, but the tag does not confirm it
- *   EIO           air error, or the read-back differs
- *   EBADMSG       line errors outlasted the retries
+ *   EIO           the radio exchange with the tag failed, or a write read back wrong
+ *   EBADMSG       errors on the serial line persisted through all retries
  *   ETIMEDOUT     the reader did not answer
  *   ENOLINK       the reader is offline
- *   ENODEV        the reader is gone
- *   EOPNOTSUPP    this reader or tag cannot
- *   ENETDOWN      the field is switched off
- *   EBUSY         not while other readers share the line
+ *   ENODEV        the reader has been unplugged or detached
+ *   EOPNOTSUPP    this reader or tag does not support the call
+ *   ENETDOWN      the radio field is switched off
+ *   EBUSY         the call is not possible while other readers share the line
  *   EINTR         a signal ended the call
- *   EMSGSIZE      beyond one of the RFID_MAX_* limits
- *   EDOM          a value that the control does not take
- *   EBADF         the descriptor was not opened for this
- *   EACCES        a capability is missing
+ *   EMSGSIZE      the call exceeds one of the RFID_MAX_* limits
+ *   EDOM          the control does not accept this value
+ *   EBADF         the descriptor is not open for reading or writing, as the call needs
+ *   EACCES        the caller lacks a capability
  */
 #ifndef _UAPI_LINUX_RFID_H
 #define _UAPI_LINUX_RFID_H
@@ -46,7 +47,7 @@
 #define RFID_MAX_RAW_REPLY	4096
 #define RFID_MAX_BUS_READERS	32
 
-/* These size nothing that the kernel fills, and a later one may take more. */
+/* These limits are not the size of any array, so a later kernel may raise them. */
 #define RFID_MAX_TRANSFER	131072	/* bytes in one call */
 #define RFID_MAX_BATCH		64	/* segments in one call */
 #define RFID_MAX_RAW_REQUEST	254
@@ -54,7 +55,7 @@
 #define RFID_MAX_BEEP_MS	5000
 #define RFID_MAX_PULSE_MS	3600000
 #define RFID_MAX_LATENCY_MS	2000
-#define RFID_MAX_TAGS		64	/* that are tracked in the field of one reader */
+#define RFID_MAX_TAGS		64	/* tags that one reader tracks at once */
 
 /* Tags */
 
@@ -67,7 +68,7 @@ enum rfid_tag_type {
 	RFID_TAG_HITAG1		= 5,
 	RFID_TAG_HITAG2		= 6,
 	RFID_TAG_HITAGS		= 7,
-	RFID_TAG_ISO14443A	= 8,	/* these three by their UID only */
+	RFID_TAG_ISO14443A	= 8,	/* of these three, only the UID can be read */
 	RFID_TAG_ISO14443B	= 9,
 	RFID_TAG_OTHER		= 10,
 };
@@ -86,10 +87,10 @@ struct rfid_uid {
  * enum rfid_area_flag - what can be done with an area, through this reader
  * @RFID_AREA_READ: it can be read
  * @RFID_AREA_WRITE: it can be written, unless it has been locked
- * @RFID_AREA_USER: it holds the user's data, and means nothing to the tag
+ * @RFID_AREA_USER: it holds the user's data, and does not affect how the tag behaves
  * @RFID_AREA_IRREVERSIBLE: a write needs %RFID_CALL_IRREVERSIBLE and the UID
  * @RFID_AREA_SECRET: a read gives zeros and not the content
- * @RFID_AREA_ALIAS: another view of what the tag has elsewhere
+ * @RFID_AREA_ALIAS: it is a second address for memory that also appears in another area
  */
 enum rfid_area_flag {
 	RFID_AREA_READ		= _BITUL(0),
@@ -101,7 +102,7 @@ enum rfid_area_flag {
 };
 
 /**
- * struct rfid_area - a stretch of a tag's memory map
+ * struct rfid_area - a range of a tag's memory map
  * @offset: its first byte
  * @size: its length in bytes
  * @block_size: the unit in which it is stored and locked
@@ -116,11 +117,11 @@ struct rfid_area {
 
 /**
  * enum rfid_tag_flag - what else is known about a tag
- * @RFID_TAG_HAS_AFI: it has told its AFI
- * @RFID_TAG_HAS_DSFID: it has told its DSFID
- * @RFID_TAG_HAS_IC_REFERENCE: it has told its IC reference
- * @RFID_TAG_TRUNCATED: it may have more memory than can be reached, which for an ISO
- *	tag is 256 blocks. Its size and its areas cover only that much.
+ * @RFID_TAG_HAS_AFI: &rfid_tag.afi is valid
+ * @RFID_TAG_HAS_DSFID: &rfid_tag.dsfid is valid
+ * @RFID_TAG_HAS_IC_REFERENCE: &rfid_tag.ic_reference is valid
+ * @RFID_TAG_TRUNCATED: it may have more memory than the reader can reach, which for
+ *	an ISO tag is 256 blocks. Its size and its areas cover only the reachable part.
  * @RFID_TAG_NO_ACCESS: this reader cannot reach its memory, so reads and writes give
  *	EOPNOTSUPP. Its size is 0 if that is not known.
  */
@@ -168,8 +169,8 @@ struct rfid_tag {
  * enum rfid_call_flag - how a call on a tag is carried out
  * @RFID_CALL_IRREVERSIBLE: allow what cannot be undone; needs the UID as well
  * @RFID_CALL_NO_VERIFY: do not read writes back
- * @RFID_CALL_VERIFY: read everything twice, and read writes back even where the
- *	reader's acknowledgment would do
+ * @RFID_CALL_VERIFY: read everything twice, and read writes back even on a reader
+ *	that checks them itself
  */
 enum rfid_call_flag {
 	RFID_CALL_IRREVERSIBLE	= _BITUL(0),
@@ -190,13 +191,13 @@ struct rfid_password {
 };
 
 /**
- * struct rfid_call - the head of every call on a tag
- * @uid: the tag meant; without it, the tag that is present when the call starts
+ * struct rfid_call - the first member of every call on a tag
+ * @uid: the tag to use; if empty, the tag that is present when the call starts
  * @password: opens a protected tag for this call
  * @flags: &enum rfid_call_flag
- * @wait_ms: how long to wait for the tag to come, or %RFID_WAIT_FOREVER
+ * @wait_ms: how long to wait for the tag to arrive, or %RFID_WAIT_FOREVER
  * @padding: reserved
- * @done: out: bytes that are done, counted from the start of the first segment
+ * @done: out: bytes transferred, counted from the start of the first segment
  * @reader_error: out: on failure the reader's own last error code, or 0
  * @tag: out: the tag that was found; with ESTALE, type and UID of the other tag
  *	if they are known
@@ -215,10 +216,10 @@ struct rfid_call {
 };
 
 /**
- * struct rfid_range - bytes of a memory, and what goes with them
- * @data: a pointer to @length bytes for a read or a write, to one byte for a
- *	fill; zero for a lock. For lock status, a pointer to @length bytes that
- *	each get the &enum rfid_lock_state of the byte at that place.
+ * struct rfid_range - a range of memory, and the caller's buffer for it
+ * @data: for a read or a write, a pointer to @length bytes. For a fill, a pointer
+ *	to one byte. For a lock, zero. For RFID_IOC_GET_LOCKS, a pointer to @length
+ *	bytes, which receive an &enum rfid_lock_state for each byte of the range.
  * @offset: the first byte
  * @length: the number of bytes, at least 1
  */
@@ -236,7 +237,7 @@ enum rfid_lock_state {
 
 /**
  * struct rfid_transfer - a call on one range of a tag
- * @call: the tag and the outcome
+ * @call: selects the tag, and receives the results
  * @range: the bytes; a lock takes whole blocks only
  */
 struct rfid_transfer {
@@ -264,7 +265,7 @@ struct rfid_segment {
 
 /**
  * struct rfid_batch - reads, writes and fills, done in order on one tag
- * @call: the tag and the outcome
+ * @call: selects the tag, and receives the results
  * @segments: a pointer to an array of &struct rfid_segment
  * @num_segments: its length
  * @padding: reserved
@@ -284,8 +285,8 @@ enum rfid_field_id {
 };
 
 /**
- * struct rfid_field - a value that a tag keeps outside its memory map
- * @call: the tag and the outcome
+ * struct rfid_field - the AFI or DSFID, which a tag keeps outside its memory map
+ * @call: selects the tag, and receives the results
  * @id: &enum rfid_field_id
  * @value: what to store; zero when locking
  */
@@ -303,7 +304,7 @@ enum rfid_tag_state {
 
 /**
  * struct rfid_state_change - put a tag into a state of its air protocol
- * @call: the tag and the outcome; a quiet tag is found by its UID only
+ * @call: selects the tag, and receives the results; a quiet tag is found by its UID only
  * @state: &enum rfid_tag_state
  * @padding: reserved
  */
@@ -342,7 +343,7 @@ struct rfid_tag_entry {
  * @entries: a pointer to an array of &struct rfid_tag_entry, which the call fills
  * @max_entries: the length of that array
  * @num_tags: out: how many tags there are; those past @max_entries are left out
- * @untracked: out: further tags that the latest poll has shown, beyond %RFID_MAX_TAGS
+ * @untracked: out: how many tags beyond %RFID_MAX_TAGS the latest poll has shown
  * @padding: reserved
  */
 struct rfid_tag_list {
@@ -360,7 +361,7 @@ enum rfid_reader_state {
 	RFID_READER_ONLINE	= 1,
 };
 
-/* Calls that not every reader, or every firmware, has. */
+/* Optional calls, which only some readers or firmware versions support. */
 enum rfid_capability {
 	RFID_CAP_RESET		= _BITUL(0),
 	RFID_CAP_DEFAULTS	= _BITUL(1),
@@ -404,8 +405,8 @@ enum rfid_info_flag {
  * @setup_command: with @setup_error, the reader's name for the command that failed
  * @padding: reserved
  *
- * All fields are out. Strings are printable ASCII. What only the reader can
- * tell is empty until it has been online.
+ * All fields are out. Strings are printable ASCII. Fields that come from the
+ * reader itself, such as @model, are empty until it has been online once.
  */
 struct rfid_info {
 	char protocol[RFID_MAX_NAME];
@@ -427,9 +428,9 @@ struct rfid_info {
 };
 
 /**
- * struct rfid_beep - a sound; exactly one of the first two fields is not zero
- * @count: that many short beeps
- * @duration_ms: one tone of that length
+ * struct rfid_beep - a sound; set either @count or @duration_ms, and zero the other
+ * @count: the number of short beeps
+ * @duration_ms: the length of a single tone
  * @padding: reserved
  */
 struct rfid_beep {
@@ -441,7 +442,7 @@ struct rfid_beep {
 /**
  * struct rfid_eeprom - a read or write of the reader's own memory
  * @range: the bytes
- * @done: out: bytes that are done, also on failure
+ * @done: out: bytes transferred, even on failure
  * @reader_error: out: on failure the reader's own last error code, or 0
  * @padding: reserved
  */
@@ -453,15 +454,16 @@ struct rfid_eeprom {
 };
 
 /**
- * struct rfid_raw - one native telegram and its reply
- * @request: a pointer to the telegram, without what the link adds to it
+ * struct rfid_raw - one telegram in the reader's own protocol, and its reply
+ * @request: a pointer to the telegram, without the framing that the driver adds
  * @reply: a pointer to room for the reply
  * @request_len: bytes at @request
  * @reply_size: bytes of room at @reply
  * @reply_len: out: the length of the reply; what exceeds @reply_size is cut
  * @padding: reserved
  *
- * A refusal by the reader is a reply like any other. No guard applies.
+ * If the reader refuses the telegram, the call succeeds and returns the refusal as the
+ * reply. None of the driver's safety checks apply, so this can lock or damage a tag.
  */
 struct rfid_raw {
 	__aligned_u64 request;
@@ -577,8 +579,8 @@ enum rfid_air_mode {
  * enum rfid_control_type - what the value of a control is
  * @RFID_CTRL_TYPE_BOOL: 0 for "off", 1 for "on"
  * @RFID_CTRL_TYPE_INT: a number in a range
- * @RFID_CTRL_TYPE_MENU: the value of one item; people use its name
- * @RFID_CTRL_TYPE_INT_MENU: the value of one item; people use the number
+ * @RFID_CTRL_TYPE_MENU: the value of one menu item, shown to users by its name
+ * @RFID_CTRL_TYPE_INT_MENU: the value of one menu item, shown to users as a number
  * @RFID_CTRL_TYPE_FLAGS: the values of one or more items, ORed together
  */
 enum rfid_control_type {
@@ -592,9 +594,9 @@ enum rfid_control_type {
 /**
  * enum rfid_control_flag - how a control behaves
  * @RFID_CTRL_FLAG_READ_ONLY: setting it gives EOPNOTSUPP
- * @RFID_CTRL_FLAG_WRITE_ONLY: the reader cannot tell; getting it gives EOPNOTSUPP
- * @RFID_CTRL_FLAG_STORED: the reader keeps it without power; one with %RFID_CAP_SAVE
- *	only after RFID_IOC_SAVE_SETTINGS
+ * @RFID_CTRL_FLAG_WRITE_ONLY: the reader cannot report it; getting it gives EOPNOTSUPP
+ * @RFID_CTRL_FLAG_STORED: the reader keeps it without power; a reader with
+ *	%RFID_CAP_SAVE does so only after RFID_IOC_SAVE_SETTINGS
  * @RFID_CTRL_FLAG_NEEDS_TAG: it is measured on the tag that is present
  */
 enum rfid_control_flag {
@@ -606,13 +608,13 @@ enum rfid_control_flag {
 
 /**
  * struct rfid_control_info - describes a control
- * @index: counts the controls of this reader from 0; ENOENT past the last
+ * @index: which of this reader's controls, from 0; ENOENT after the last
  * @id: out: &enum rfid_control_id
  * @type: out: &enum rfid_control_type
  * @flags: out: &enum rfid_control_flag
  * @minimum: out: the lowest value
  * @maximum: out: the highest value
- * @name: out: the same on every reader
+ * @name: out: such as "relay"; the same on every reader
  * @unit: out: such as "ms"; may be empty
  * @num_items: out: items in its menu
  * @padding: reserved
@@ -633,9 +635,9 @@ struct rfid_control_info {
 /**
  * struct rfid_control_item - describes an item in the menu of a control
  * @id: &enum rfid_control_id
- * @index: counts the items from 0; ENOENT past the last
- * @value: out: what stands for it in the control
- * @name: out: what people call it
+ * @index: which item, from 0; ENOENT after the last
+ * @value: out: the value of the control that selects this item
+ * @name: out: the name to show to users
  * @padding: reserved
  */
 struct rfid_control_item {
@@ -650,7 +652,7 @@ struct rfid_control_item {
  * struct rfid_control_value - gets or sets a control
  * @id: &enum rfid_control_id; EOPNOTSUPP if this reader lacks it
  * @padding: reserved
- * @value: out when getting
+ * @value: the value to set; out when getting
  */
 struct rfid_control_value {
 	__u32 id;
@@ -664,8 +666,8 @@ struct rfid_control_value {
  * @duration_ms: how long it stays on, at least 1
  * @padding: reserved
  *
- * The call returns once the output is on. The pulse ends whatever becomes of the
- * caller. Another pulse replaces its end, and setting the control cancels it.
+ * The call returns once the output is on. The pulse ends on time even if the caller
+ * dies. A new pulse replaces the old one's end time, and setting the control cancels it.
  */
 struct rfid_pulse {
 	__u32 id;
@@ -688,7 +690,7 @@ enum rfid_event_type {
 
 /**
  * enum rfid_event_flag - marks on an event
- * @RFID_EVENT_FLAG_INITIAL: it tells the state at open(), and is no change
+ * @RFID_EVENT_FLAG_INITIAL: it describes the state at open(), not a change
  */
 enum rfid_event_flag {
 	RFID_EVENT_FLAG_INITIAL	= _BITUL(0),
@@ -696,8 +698,8 @@ enum rfid_event_flag {
 
 /**
  * struct rfid_event - what read() returns, in whole records
- * @seq: counts the events of this reader from 1; a gap is the number lost
- * @time_ns: CLOCK_MONOTONIC, when the last byte of its cause came in
+ * @seq: numbers this reader's events from 1; a gap means that events were lost
+ * @time_ns: CLOCK_MONOTONIC time at which the last byte that caused it was received
  * @type: &enum rfid_event_type
  * @flags: &enum rfid_event_flag
  * @reader: the N of /dev/rfidN
@@ -711,12 +713,14 @@ enum rfid_event_flag {
  * @padding: reserved
  * @data: what auto-read has read
  *
- * A new descriptor first reads the present state, marked %RFID_EVENT_FLAG_INITIAL
- * and with the @seq of the last event before it: online or offline, then arrived
- * for each tag that is present. Then come the events since open(), and after
- * removed, ENODEV. The file position is the @seq that is read next: lseek() with
- * SEEK_SET goes back to events that the ring still holds, SEEK_END skips to the
- * next new one, and either drops the initial events.
+ * A new descriptor first reads the present state: online or offline, and then arrived
+ * for each tag that is present. These events have %RFID_EVENT_FLAG_INITIAL, and the
+ * @seq of the last real event before them. The events since open() follow. After
+ * removed, read() fails with ENODEV.
+ *
+ * The file position is the @seq that is read next. lseek() with SEEK_SET goes back to
+ * an event that the kernel's ring buffer still holds, and SEEK_END skips to the next
+ * new event. Either discards the initial events.
  */
 struct rfid_event {
 	__aligned_u64 seq;
@@ -751,14 +755,14 @@ enum rfid_port_flag {
 /**
  * struct rfid_port_config - what is known about the readers on a port
  * @protocol: their family; empty to detect it. EPROTONOSUPPORT if unknown.
- * @baud: their speed; 0 to detect it. EDOM if no reader in question has it.
+ * @baud: their speed; 0 to detect it. EDOM if none of the families to be tried has it.
  * @flags: &enum rfid_port_flag
  * @num_addresses: entries in @addresses; 0 for a reader alone on its line
- * @latency_ms: the value with which their control line-latency starts, which holds
- *	for the search too. EDOM beyond %RFID_MAX_LATENCY_MS.
+ * @latency_ms: the initial value of their control line-latency, which also applies
+ *	during the search. EDOM beyond %RFID_MAX_LATENCY_MS.
  * @padding: reserved
  * @addresses: the readers on a bus; zero past @num_addresses. EADDRNOTAVAIL for
- *	one that is listed twice, or that the family does not have.
+ *	one that is listed twice, or that is outside the family's range.
  */
 struct rfid_port_config {
 	char protocol[RFID_MAX_NAME];
@@ -780,8 +784,8 @@ enum rfid_port_state {
  * enum rfid_line_flag - how the line of a port is set
  * @RFID_LINE_ODD_PARITY: the driver asks for odd parity at present
  * @RFID_LINE_EVEN_PARITY: it asks for even parity
- * @RFID_LINE_PARITY_REFUSED: since the start, the port has once not taken the parity
- *	that was asked for. A pty never does.
+ * @RFID_LINE_PARITY_REFUSED: at some time since the search began, the port has refused
+ *	the parity that the driver asked for. A pty takes no parity at all.
  * @RFID_LINE_SPEED_REFUSED: likewise for the baud rate
  */
 enum rfid_line_flag {
@@ -796,8 +800,8 @@ enum rfid_line_flag {
  * @state: &enum rfid_port_state
  * @num_readers: entries in @readers
  * @line_flags: &enum rfid_line_flag
- * @overheard: the protocol of a reader that cannot be probed, if the search has heard
- *	one of its frames; else empty. It has to be named in the configuration.
+ * @overheard: if the search has heard a frame from a listen-only reader, its protocol;
+ *	else empty. To use that reader, start again with this protocol.
  * @padding: reserved
  * @readers: the N of each /dev/rfidN
  *
@@ -848,10 +852,11 @@ struct rfid_port_status {
 #define RFID_IOC_PULSE			_IOW(RFID_IOC_TYPE, 0x2c, struct rfid_pulse)
 
 /*
- * On the tty, with CAP_NET_ADMIN. The line discipline starts a search of its own
- * shortly after it is set; START replaces that search and any readers found.
- * STOP ends the calls in progress and leaves each reader clean, which closing the
- * tty cannot do, since by then the reader is no longer heard.
+ * These are called on the tty, and need CAP_NET_ADMIN. The line discipline starts a
+ * search by itself shortly after it is set. START replaces that search, and removes any
+ * readers that it has found. STOP ends the calls in progress, and cancels whatever is
+ * pending in each reader. Call it before close(): once the tty is closing, the driver
+ * no longer receives the readers' replies.
  */
 #define RFID_IOC_PORT_START		_IOW(RFID_IOC_TYPE, 0x38, struct rfid_port_config)
 #define RFID_IOC_PORT_STOP		_IO(RFID_IOC_TYPE, 0x39)

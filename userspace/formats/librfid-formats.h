@@ -3,12 +3,12 @@
  * librfid: tag files, NDEF, library items, chip names and badge numbers. Only the
  * calls that take a reader need the module.
  *
- * The rules of <librfid.h> hold. An object belongs to one thread at a time, or to
- * any number that only pass it as const. A call that fails sets its result to NULL.
+ * The rules of <librfid.h> apply. Several threads may use one object at once only if
+ * all of them pass it as const. A call that fails sets its result pointer to NULL.
  *
- * A parameter "message" is NULL, or room for RFID_MESSAGE_SIZE characters. After a
- * failure it holds a line in English that names the cause and is safe to print. It
- * is empty if the error is the reader's, as rfid_strerror() then says all.
+ * A parameter "message" is NULL, or a buffer of RFID_MESSAGE_SIZE characters. After a
+ * failure it holds a line in English that names the cause and is safe to print. It is
+ * empty if the error came from the reader; use rfid_strerror() in that case.
  *
  * These errors are added to those of <linux/rfid.h>:
  *
@@ -46,18 +46,19 @@ enum rfid_write_flag {
 /*
  * Tag files
  *
- * An image is what a file knows about a tag. The formats are "json", "bin",
+ * An image is a copy of a tag in memory, as a tag file holds it.
+ * The formats are "json", "bin",
  * "proxmark", "eml", "nfc" and "rfid". The path "-" is standard input or output.
  */
 
 /**
  * rfid_image_load() - read a tag file
  * @path: the file
- * @format: NULL to go by the content, or a name, which settles what is ambiguous
+ * @format: the name of its format, or NULL to recognise that from the content
  * @image: receives the image, for rfid_image_free()
- * @message: names the file, the line and the fault
+ * @message: receives the cause of a failure, with the file and line
  *
- * Return: 0, -EINVAL if it is no tag file or a damaged one, -EOPNOTSUPP for a newer
+ * Return: 0, -EINVAL if it is not a tag file or is damaged, -EOPNOTSUPP for a newer
  * version or an unknown kind of tag, -EFBIG, or the error of a system call.
  */
 int rfid_image_load(const char *path, const char *format, struct rfid_image **image,
@@ -67,9 +68,9 @@ int rfid_image_load(const char *path, const char *format, struct rfid_image **im
  * rfid_image_new() - start the image of a tag, with all of its memory unknown
  * @tag: as from rfid_get_tag()
  * @image: receives the image, for rfid_image_free()
- * @message: names the fault
+ * @message: receives the cause of a failure
  *
- * Return: 0, -EOPNOTSUPP for a kind of tag that no file holds, -EINVAL or -ENOMEM.
+ * Return: 0, -EOPNOTSUPP for a kind of tag that no format supports, -EINVAL or -ENOMEM.
  */
 int rfid_image_new(const struct rfid_tag *tag, struct rfid_image **image, char *message);
 
@@ -77,8 +78,8 @@ int rfid_image_new(const struct rfid_tag *tag, struct rfid_image **image, char *
  * rfid_image_save() - write a tag file; a failure leaves an existing one as it was
  * @image: the image
  * @path: the file
- * @format: a name, or NULL to go by the extension
- * @message: after success too: empty, or what the format has no place for
+ * @format: the name of the format, or NULL to choose it by the extension
+ * @message: receives the cause of a failure; after success, what the format left out, if any
  *
  * Return: 0, -EOPNOTSUPP if the format would lose or invent memory content,
  * -EINVAL, or the error of a system call.
@@ -104,7 +105,7 @@ const char *rfid_image_format(const struct rfid_image *image);
  * rfid_image_get_tag() - describe the tag of an image
  * @image: the image
  * @tag: receives it. The type, UID and block size are zero if the file lacks them.
- *	Of the flags of an area, only %RFID_AREA_READ and %RFID_AREA_USER are known.
+ *	The only area flags that are set are %RFID_AREA_READ and %RFID_AREA_USER.
  *
  * Return: 0, or -EMSGSIZE if the file has more than %RFID_MAX_AREAS areas.
  */
@@ -117,7 +118,7 @@ int rfid_image_get_tag(const struct rfid_image *image, struct rfid_tag *tag);
  * @data: receives the bytes, with a zero for each that is unknown
  * @length: their number
  *
- * Return: how many of them are unknown, as they could not be read; or -ERANGE.
+ * Return: how many of them are unknown because they could not be read from the tag, or -ERANGE.
  */
 int rfid_image_read(const struct rfid_image *image, uint32_t offset, void *data, size_t length);
 
@@ -145,10 +146,10 @@ int rfid_image_get_locks(const struct rfid_image *image, uint32_t offset, uint8_
 			 size_t length);
 
 /**
- * rfid_image_set_locks() - note which bytes of an image are locked
+ * rfid_image_set_locks() - record which bytes of an image are locked
  * @image: the image
  * @offset: the first byte
- * @states: an &enum rfid_lock_state for each byte; a block takes that of its last
+ * @states: an &enum rfid_lock_state for each byte; a block gets the state of its last byte
  * @length: the number of bytes
  *
  * Return: 0 or -ERANGE.
@@ -163,7 +164,7 @@ int rfid_image_set_locks(struct rfid_image *image, uint32_t offset, const uint8_
  * @memory: the user memory, from byte 0
  * @size: its length
  * @ndef: receives the message, for rfid_ndef_free()
- * @message: names the fault
+ * @message: receives the cause of a failure
  *
  * Return: 0, -ENOMSG, -EILSEQ, -EOPNOTSUPP for a newer version, or -ENOMEM.
  */
@@ -172,9 +173,9 @@ int rfid_ndef_parse(const void *memory, size_t size, struct rfid_ndef **ndef, ch
 /**
  * rfid_ndef_read() - read and decode the NDEF message of a tag
  * @reader: the handle
- * @call: the tag meant, and the outcome
+ * @call: selects the tag, and receives the results
  * @ndef: receives the message, for rfid_ndef_free()
- * @message: names the fault
+ * @message: receives the cause of a failure
  *
  * Return: as rfid_ndef_parse(), -EMEDIUMTYPE, or the reader's error.
  */
@@ -212,13 +213,13 @@ int rfid_ndef_capacity(const struct rfid_ndef *ndef);
 int rfid_ndef_is_read_only(const struct rfid_ndef *ndef);
 
 /**
- * enum rfid_ndef_field - a part of an NDEF record; each has the first three
+ * enum rfid_ndef_field - a part of an NDEF record; every record has the first three
  * @RFID_NDEF_TNF: "empty", "well-known", "mime", "absolute-uri", "external" or "unknown"
  * @RFID_NDEF_TYPE: such as "T" or "text/plain"
  * @RFID_NDEF_PAYLOAD: the bytes as they are, with chunks joined
  * @RFID_NDEF_ID: the record's identifier
  * @RFID_NDEF_URI: the whole URI of a URI record, a Smart Poster or an absolute URI
- * @RFID_NDEF_TEXT: that of a text record or a MIME text, or a Smart Poster's title
+ * @RFID_NDEF_TEXT: the text of a text record or of a MIME text, or a Smart Poster's title
  * @RFID_NDEF_LANGUAGE: of the text, such as "en"
  */
 enum rfid_ndef_field {
@@ -234,10 +235,10 @@ enum rfid_ndef_field {
 /**
  * rfid_ndef_get() - get a part of a record
  * @ndef: the message
- * @index: counts the records from 0
+ * @index: which record, from 0
  * @field: the part
- * @value: receives bytes that last as long as @ndef, and need not end in a NUL. They
- *	come from the tag: text is meant to be UTF-8, but can hold anything.
+ * @value: receives a pointer that is valid as long as @ndef. The bytes need not end in a
+ *	NUL. They come from the tag, so text is meant to be UTF-8 but can hold anything.
  *
  * Return: the number of bytes, or -ENOENT if there is no such record or part.
  */
@@ -249,7 +250,7 @@ int rfid_ndef_get(const struct rfid_ndef *ndef, uint32_t index, enum rfid_ndef_f
  * @text: UTF-8
  * @language: such as "de-CH", or NULL for "en"
  * @data: receives the bytes, for free()
- * @message: names the fault
+ * @message: receives the cause of a failure
  *
  * Return: the number of bytes, -EINVAL, -EMSGSIZE or -ENOMEM.
  */
@@ -259,7 +260,7 @@ int rfid_ndef_encode_text(const char *text, const char *language, void **data, c
  * rfid_ndef_encode_uri() - make an NDEF message of one URI record
  * @uri: UTF-8, with its scheme
  * @data: receives the bytes, for free()
- * @message: names the fault
+ * @message: receives the cause of a failure
  *
  * Return: the number of bytes, -EINVAL, -EMSGSIZE or -ENOMEM.
  */
@@ -268,11 +269,11 @@ int rfid_ndef_encode_uri(const char *uri, void **data, char *message);
 /**
  * rfid_ndef_write() - put an NDEF message on a tag, formatting a blank one
  * @reader: the handle
- * @call: the tag meant, and the outcome
+ * @call: selects the tag, and receives the results
  * @data: any well-formed message, without container and TLV
  * @length: its length; 0 empties the tag
  * @flags: &enum rfid_write_flag
- * @message: names the fault
+ * @message: receives the cause of a failure
  *
  * A write that is cut short leaves the old message or an empty one, and can be repeated.
  *
@@ -302,7 +303,7 @@ int rfid_item_new(struct rfid_item **item);
  * @size: its length
  * @dsfid: the tag's DSFID, or 0 if it is not known
  * @item: receives the item, for rfid_item_free()
- * @message: names the fault
+ * @message: receives the cause of a failure
  *
  * Return: 0, -ENOMSG, -EILSEQ or -ENOMEM.
  */
@@ -312,9 +313,9 @@ int rfid_item_parse(const void *memory, size_t size, uint8_t dsfid, struct rfid_
 /**
  * rfid_item_read() - read and decode the item on a tag
  * @reader: the handle
- * @call: the tag meant, and the outcome
+ * @call: selects the tag, and receives the results
  * @item: receives the item, for rfid_item_free()
- * @message: names the fault
+ * @message: receives the cause of a failure
  *
  * Return: as rfid_item_parse(), -EMEDIUMTYPE, or the reader's error.
  */
@@ -322,16 +323,16 @@ int rfid_item_read(struct rfid_reader *reader, struct rfid_call *call, struct rf
 		   char *message);
 
 /**
- * rfid_item_write() - put an item on a tag, in place of all that an old one said
+ * rfid_item_write() - write an item to a tag, replacing the whole of any old one
  * @reader: the handle
- * @call: the tag meant, and the outcome
+ * @call: selects the tag, and receives the results
  * @item: needs "id". Its "layout" is "28560-3" unless set.
  * @flags: &enum rfid_write_flag
- * @message: names the fault
+ * @message: receives the cause of a failure
  *
- * The DSFID is set too, where that can be done; the AFI stays. A write that is cut
- * short leaves the old item or none that is valid, and can be repeated. One that
- * meets a locked block puts the old content back.
+ * The DSFID is set too if possible, and the AFI is left alone. An interrupted write leaves
+ * either the old item or no valid item, and can be repeated. If the write fails at a locked
+ * block, the old content is put back.
  *
  * Return: 0, -EINVAL, -EEXIST, -ENOSPC, -EROFS, -EMEDIUMTYPE, or the reader's error.
  */
@@ -346,7 +347,7 @@ void rfid_item_free(struct rfid_item *item);
 
 /**
  * rfid_item_element() - list the elements that an item can have
- * @index: counts them from 0; an element's index may change between releases
+ * @index: which element, from 0; an element's index may change between releases
  * @is_number: receives whether its value is a number, as 1 or 0; may be NULL
  *
  * Return: its name as a static string, or NULL past the last one.
@@ -368,7 +369,7 @@ const char *rfid_item_get(const struct rfid_item *item, const char *name);
  * @item: the item
  * @name: the element
  * @value: up to 127 bytes, which are copied; NULL or empty to remove the element
- * @message: names the fault
+ * @message: receives the cause of a failure
  *
  * Return: 0, -ENOENT for an unknown name, -EINVAL or -ENOMEM.
  */
@@ -378,7 +379,7 @@ int rfid_item_set(struct rfid_item *item, const char *name, const char *value, c
 
 /**
  * rfid_chip_name() - name the chip of a tag
- * @tag: its type, UID and size count
+ * @tag: the tag; only its type, UID and size are used
  *
  * Return: a static string such as "ICODE SLIX2", or NULL if it is not known.
  */
@@ -386,7 +387,7 @@ const char *rfid_chip_name(const struct rfid_tag *tag);
 
 /**
  * rfid_chip_maker() - name the maker of a tag's chip
- * @tag: its type, UID and size count
+ * @tag: the tag; only its type, UID and size are used
  *
  * Return: a static string such as "NXP", or NULL if it is not known.
  */
@@ -395,7 +396,7 @@ const char *rfid_chip_maker(const struct rfid_tag *tag);
 #define RFID_BADGE_TEXT_SIZE	32
 
 /**
- * rfid_badge_number() - spell an EM4100 ID as it is printed on a badge
+ * rfid_badge_number() - format an EM4100 ID as it is printed on a badge
  * @uid: the ID
  * @format: "dez10", "dez8", "wiegand26", "ik2" or "unique"
  * @text: room for %RFID_BADGE_TEXT_SIZE characters

@@ -4,11 +4,11 @@
  * those of <linux/rfid.h>.
  *
  * A call that fails returns a negative errno. The library prints nothing, never
- * exits, handles no signal and starts no thread. A signal whose handler returns
- * ends a waiting call with -EINTR. Descriptors are opened close-on-exec.
+ * exits, handles no signal and starts no thread. If a signal handler runs during a
+ * waiting call, the call returns -EINTR. Descriptors are opened close-on-exec.
  *
  * Threads: there is no global state. Any number of threads may use one reader at
- * once, up to rfid_close(). A monitor belongs to one thread at a time.
+ * once, until one of them calls rfid_close(). Only one thread at a time may use a monitor.
  */
 #ifndef LIBRFID_H
 #define LIBRFID_H
@@ -31,7 +31,7 @@ struct rfid_monitor;
 
 /**
  * rfid_list() - list the readers, which needs no access to their nodes
- * @readers: receives an array in rising order of number, for free()
+ * @readers: receives an array, sorted by reader number, which the caller must free()
  *
  * The capabilities, tag types and EEPROM fields are zero; rfid_get_info() has them.
  *
@@ -65,7 +65,7 @@ enum rfid_open_flag {
  * @flags: &enum rfid_open_flag
  * @reader: receives the handle
  *
- * Return: 0, the error of open(2), or -ENOTTY if the file is no reader. Without
+ * Return: 0, the error of open(2), or -ENOTTY if the file is not a reader. Without
  * a name, -ENOENT if there is no reader and -EDESTADDRREQ if there are several.
  */
 int rfid_open(const char *name, unsigned int flags, struct rfid_reader **reader);
@@ -130,7 +130,7 @@ int rfid_configured(struct rfid_reader *reader);
 /**
  * rfid_beep() - make a sound
  * @reader: the handle
- * @count: that many short beeps, or 0
+ * @count: the number of short beeps, or 0
  * @duration_ms: with a @count of 0, one tone of that length; else 0
  *
  * Return: 0 or a negative errno.
@@ -140,7 +140,7 @@ int rfid_beep(struct rfid_reader *reader, uint32_t count, uint32_t duration_ms);
 /**
  * rfid_read_eeprom() - read the reader's own memory
  * @reader: the handle
- * @outcome: receives the bytes done and the reader's error code; may be NULL
+ * @outcome: receives the byte count and the reader's error code; may be NULL
  * @offset: the first byte
  * @data: receives the bytes
  * @length: their number
@@ -153,7 +153,7 @@ int rfid_read_eeprom(struct rfid_reader *reader, struct rfid_eeprom *outcome, ui
 /**
  * rfid_write_eeprom() - write the reader's own memory
  * @reader: the handle
- * @outcome: receives the bytes done and the reader's error code; may be NULL
+ * @outcome: receives the byte count and the reader's error code; may be NULL
  * @offset: the first byte
  * @data: the bytes
  * @length: their number
@@ -164,11 +164,11 @@ int rfid_write_eeprom(struct rfid_reader *reader, struct rfid_eeprom *outcome, u
 		      const void *data, size_t length);
 
 /**
- * rfid_raw() - send one native telegram, past every guard; needs CAP_SYS_RAWIO
+ * rfid_raw() - send one telegram of the reader's protocol, unchecked; needs CAP_SYS_RAWIO
  * @reader: the handle
- * @request: the telegram, without what the link adds to it
+ * @request: the telegram, without the framing that the driver adds
  * @length: its length
- * @reply: receives the reply; %RFID_MAX_RAW_REPLY bytes hold any
+ * @reply: receives the reply; %RFID_MAX_RAW_REPLY bytes are always enough
  * @size: room at @reply
  *
  * Return: the length of the reply, which was cut if that exceeds @size, or a
@@ -180,17 +180,17 @@ int rfid_raw(struct rfid_reader *reader, const void *request, size_t length, voi
 /*
  * Tags
  *
- * Each call takes a struct rfid_call. Zero it, and set the UID, password, flags
- * and wait that are wanted. It comes back, also from a failure, with the tag, the
- * bytes done and the reader's error code, and can be passed again as it is. To
- * keep later calls on the same tag, set call.uid = call.tag.uid. NULL stands for a
- * zeroed call whose outcome is not wanted.
+ * Each call takes a struct rfid_call. Zero it, and set the UID, password, flags and
+ * wait time if you need them. Even a failed call fills in the tag that it found, the
+ * number of bytes transferred and the reader's error code. The structure can be passed
+ * again as it is; to keep later calls on the same tag, set call.uid = call.tag.uid.
+ * Pass NULL if you need neither the inputs nor the results.
  */
 
 /**
  * rfid_get_tag() - find the tag in the field
  * @reader: the handle
- * @call: the tag meant; receives the tag found
+ * @call: selects the tag, and receives its description
  *
  * Return: 0 or a negative errno.
  */
@@ -199,9 +199,9 @@ int rfid_get_tag(struct rfid_reader *reader, struct rfid_call *call);
 /**
  * rfid_list_tags() - list the tags in the field, oldest first
  * @reader: the handle
- * @tags: receives them; %RFID_MAX_TAGS entries hold all
+ * @tags: receives them; %RFID_MAX_TAGS entries are always enough
  * @room: the number of entries at @tags
- * @untracked: receives how many more the reader has shown than can be tracked; may be NULL
+ * @untracked: receives the number of tags beyond %RFID_MAX_TAGS in the field; may be NULL
  *
  * Return: the number of tags, of which those past @room are left out, or a negative errno.
  */
@@ -211,7 +211,7 @@ int rfid_list_tags(struct rfid_reader *reader, struct rfid_tag_entry *tags, size
 /**
  * rfid_read() - read bytes of a tag
  * @reader: the handle
- * @call: the tag meant, and the outcome
+ * @call: selects the tag, and receives the results
  * @offset: the first byte
  * @data: receives the bytes
  * @length: their number
@@ -224,7 +224,7 @@ int rfid_read(struct rfid_reader *reader, struct rfid_call *call, uint32_t offse
 /**
  * rfid_write() - write bytes of a tag
  * @reader: the handle
- * @call: the tag meant, and the outcome
+ * @call: selects the tag, and receives the results
  * @offset: the first byte
  * @data: the bytes
  * @length: their number
@@ -237,9 +237,9 @@ int rfid_write(struct rfid_reader *reader, struct rfid_call *call, uint32_t offs
 /**
  * rfid_fill() - set bytes of a tag to one value
  * @reader: the handle
- * @call: the tag meant, and the outcome
+ * @call: selects the tag, and receives the results
  * @offset: the first byte
- * @value: what each gets
+ * @value: the value to write to each byte
  * @length: their number
  *
  * Return: 0 or a negative errno.
@@ -262,7 +262,7 @@ struct rfid_segment rfid_make_segment(enum rfid_segment_op op, uint32_t offset, 
 /**
  * rfid_batch() - do reads, writes and fills in order on one tag
  * @reader: the handle
- * @call: the tag meant, and the outcome
+ * @call: selects the tag, and receives the results
  * @segments: the steps
  * @count: their number
  *
@@ -272,7 +272,7 @@ int rfid_batch(struct rfid_reader *reader, struct rfid_call *call,
 	       const struct rfid_segment *segments, size_t count);
 
 /**
- * rfid_lock() - lock whole blocks for good
+ * rfid_lock() - lock whole blocks permanently
  * @reader: the handle
  * @call: needs the UID and %RFID_CALL_IRREVERSIBLE
  * @offset: the first byte
@@ -285,7 +285,7 @@ int rfid_lock(struct rfid_reader *reader, struct rfid_call *call, uint32_t offse
 /**
  * rfid_get_locks() - find out which bytes are locked
  * @reader: the handle
- * @call: the tag meant, and the outcome
+ * @call: selects the tag, and receives the results
  * @offset: the first byte
  * @states: receives an &enum rfid_lock_state for each byte
  * @length: the number of bytes
@@ -298,8 +298,8 @@ int rfid_get_locks(struct rfid_reader *reader, struct rfid_call *call, uint32_t 
 /**
  * rfid_set_field() - write the AFI or DSFID of a tag
  * @reader: the handle
- * @call: the tag meant, and the outcome
- * @id: which
+ * @call: selects the tag, and receives the results
+ * @id: %RFID_FIELD_AFI or %RFID_FIELD_DSFID
  * @value: what to store
  *
  * Return: 0 or a negative errno.
@@ -308,10 +308,10 @@ int rfid_set_field(struct rfid_reader *reader, struct rfid_call *call, enum rfid
 		   uint32_t value);
 
 /**
- * rfid_lock_field() - lock the AFI or DSFID of a tag for good
+ * rfid_lock_field() - lock the AFI or DSFID of a tag permanently
  * @reader: the handle
  * @call: needs the UID and %RFID_CALL_IRREVERSIBLE
- * @id: which
+ * @id: %RFID_FIELD_AFI or %RFID_FIELD_DSFID
  *
  * Return: 0 or a negative errno.
  */
@@ -320,7 +320,7 @@ int rfid_lock_field(struct rfid_reader *reader, struct rfid_call *call, enum rfi
 /**
  * rfid_set_tag_state() - select a tag, make it quiet, or make it ready again
  * @reader: the handle
- * @call: the tag meant, and the outcome; a quiet tag is found by its UID only
+ * @call: selects the tag, and receives the results; a quiet tag is found by its UID only
  * @state: the new state
  *
  * Return: 0 or a negative errno.
@@ -344,7 +344,7 @@ int rfid_set_password(struct rfid_reader *reader, struct rfid_call *call,
 /**
  * rfid_enum_control() - describe one of the controls of a reader
  * @reader: the handle
- * @index: counts them from 0
+ * @index: which control, from 0
  * @info: receives the description
  *
  * Return: 0, -ENOENT past the last one, or another negative errno.
@@ -366,7 +366,7 @@ int rfid_find_control(struct rfid_reader *reader, const char *name,
  * rfid_enum_item() - describe an item in the menu of a control
  * @reader: the handle
  * @id: &enum rfid_control_id
- * @index: counts the items from 0
+ * @index: which item, from 0
  * @item: receives the description
  *
  * Return: 0, -ENOENT past the last one, or another negative errno.
@@ -400,9 +400,9 @@ int rfid_set_control(struct rfid_reader *reader, uint32_t id, int64_t value);
  * @id: &enum rfid_control_id of a relay, buzzer or LED
  * @duration_ms: from 1 to %RFID_MAX_PULSE_MS
  *
- * The call returns once the output is on. The pulse ends whatever becomes of the caller.
+ * The call returns once the output is on. The pulse ends on time even if the caller dies.
  *
- * Return: 0, -EOPNOTSUPP if that is no output of this reader or the module is too old
+ * Return: 0, -EOPNOTSUPP if this reader has no such output or the module is too old
  * for pulses, or another negative errno.
  */
 int rfid_pulse(struct rfid_reader *reader, uint32_t id, uint32_t duration_ms);
@@ -419,8 +419,8 @@ int rfid_pulse(struct rfid_reader *reader, uint32_t id, uint32_t duration_ms);
  * @port: its serial port
  * @address: its address on a bus, or %RFID_NO_ADDRESS
  *
- * Only the library makes one, so later versions can add to its end. The calls that take
- * a notice need the pointer that the monitor gave, not a copy.
+ * Only the library allocates this structure, so later versions can add members at its end.
+ * The calls that take a notice need the pointer that the monitor gave, not a copy.
  */
 struct rfid_notice {
 	struct rfid_event event;
@@ -435,9 +435,9 @@ struct rfid_notice {
  * @number: the N of /dev/rfidN, which need not exist yet, or %RFID_ALL_READERS
  * @monitor: receives the handle
  *
- * The first events tell the present state and have %RFID_EVENT_FLAG_INITIAL: for
+ * The first events give the present state, and have %RFID_EVENT_FLAG_INITIAL: for
  * each reader online or offline, then arrived for each tag. They are given again
- * once the monitor has caught up after a loss. UIDs and data need CAP_NET_ADMIN or
+ * after events have been lost. UIDs and data need CAP_NET_ADMIN or
  * the right to read the node. Without netlink, as in a container, the monitor
  * follows the nodes in /dev.
  *
@@ -446,8 +446,8 @@ struct rfid_notice {
 int rfid_monitor_open(uint32_t number, struct rfid_monitor **monitor);
 
 /**
- * rfid_monitor_open_name() - start to follow a reader that is given as to rfid_open()
- * @reader: the reader, or NULL for all
+ * rfid_monitor_open_name() - start to follow a reader by its name, node or path
+ * @reader: the reader, as for rfid_open(), or NULL for all
  * @monitor: receives the handle
  *
  * A name from the settings need not be in use yet, and is followed across a replug,
@@ -480,7 +480,8 @@ int rfid_monitor_fd(const struct rfid_monitor *monitor);
  * @notice: receives the event, which is valid until the next call on @monitor
  *
  * Return: 0, -EAGAIN if none came in time, or another negative errno. After -EMFILE,
- * -ENFILE or -ENOMEM the monitor can be used on, and its descriptor announces a retry.
+ * -ENFILE or -ENOMEM the monitor still works, and its descriptor becomes readable when it
+ * is time to call again.
  */
 int rfid_monitor_next(struct rfid_monitor *monitor, uint32_t wait_ms,
 		      const struct rfid_notice **notice);
@@ -504,9 +505,10 @@ uint64_t rfid_notice_boottime(const struct rfid_notice *notice);
 /*
  * Scans
  *
- * A scan is an arrival that a program may act on. It is not part of the initial state,
- * younger than RFID_SCAN_AGE_MS, not from before a suspend, no repeat, and not a tag that
- * has merely stayed on its reader while that was offline or unplugged.
+ * A scan is an arrival that a program may act on, for example by opening a door. An arrival
+ * is not a scan if it is part of the initial state, is older than RFID_SCAN_AGE_MS, dates
+ * from before a suspend, or falls within the repeat delay. Neither is the arrival of a tag
+ * that merely stayed on its reader while the reader was offline or unplugged.
  */
 
 #define RFID_SCAN_AGE_MS	3000
@@ -514,8 +516,8 @@ uint64_t rfid_notice_boottime(const struct rfid_notice *notice);
 /**
  * rfid_monitor_set_repeat_delay() - choose which arrivals are repeats
  * @monitor: the handle
- * @delay_ms: for so long after each arrival of a tag, its next arrival on the same
- *	reader is no scan; 0 at first. A tag whose UID is withheld is never a repeat.
+ * @delay_ms: if a tag arrives again on the same reader within this time, that is not a
+ *	scan. The default is 0. It has no effect for a user who may not see UIDs.
  */
 void rfid_monitor_set_repeat_delay(struct rfid_monitor *monitor, uint32_t delay_ms);
 
@@ -564,7 +566,7 @@ int rfid_port_start(int tty, const struct rfid_port_config *config);
 int rfid_port_get_status(int tty, struct rfid_port_status *status);
 
 /**
- * rfid_port_stop() - leave the readers on a tty clean, and take it from the driver
+ * rfid_port_stop() - cancel what is pending in a tty's readers, and detach the tty
  * @tty: as given to rfid_port_start()
  *
  * Return: 0 or a negative errno.
@@ -576,7 +578,7 @@ int rfid_port_stop(int tty);
 #define RFID_UID_TEXT_SIZE	(2 * RFID_MAX_UID + 1)
 
 /**
- * rfid_uid_text() - spell a UID in upper-case hex, most significant byte first
+ * rfid_uid_text() - format a UID in upper-case hex, most significant byte first
  * @uid: the UID
  * @text: room for %RFID_UID_TEXT_SIZE characters
  *
