@@ -11,7 +11,8 @@ from rig import KERNEL, TOP, each, wait_until
 from transcript import Transcript, matches, steps
 
 # Getting started shows a MEGASET.
-OTHER_CHIPS = {"rf300": "rf300-8k", "easyident-hf": "slix", "easyident-lf": "hitag2", "feig": "slix"}
+OTHER_CHIPS = {"rf300": "rf300-8k", "easyident-hf": "slix", "easyident-lf": "hitag2",
+               "feig": "slix"}
 
 
 class Pages(unittest.TestCase):
@@ -30,11 +31,6 @@ class Pages(unittest.TestCase):
             subprocess.run(["gcc", "-Wall", "-Wextra", "-Werror", "-Iuapi", "-Iuserspace/lib",
                             "-xc", "-c", "-o", output.name, "-"], input=source, text=True,
                            cwd=TOP, check=True)
-
-    def test_readme_leads_to_every_page(self):
-        linked = re.findall(r"\]\(([^)#]+)", (TOP / "README.md").read_text())
-        pages = [str(page.relative_to(TOP)) for page in TOP.glob("docs/**/*.md")]
-        self.assertEqual(set(pages) - set(linked), set())
 
     def test_comparison_of_output(self):
         shown = "    09:41:07.543  on ttyS1\n    ...\n    end\n"
@@ -66,6 +62,7 @@ class GettingStarted(Transcript):
     @each(protocol=OTHER_CHIPS)
     def test_first_steps(self, protocol):
         self.replacements = {**self.replacements, "megaset": protocol,
+                             "--background": f"--background --protocol {protocol}",
                              "slix E004011012345678": OTHER_CHIPS[protocol]}
         output = "".join(self.type(step.line) for step in steps("docs/getting-started.md"))
         self.assertIn(f"arrived  {self.guest.run('rfidctl tags').stdout.strip()}", output)

@@ -7,6 +7,7 @@ before it names. The guest has no sudo, systemd or udev, so this plays their par
 """
 
 import re
+import subprocess
 from typing import Iterator, NamedTuple
 
 from rig import TOP, Process, wait_until
@@ -102,8 +103,7 @@ class Transcript(WithSettings):
             self.start(match[1])
             return ""
         if match := re.match(r"journalctl -u (\S+) -o cat(?: -n (\d+))?(.*)", line):
-            journal = self.units[match[1]].stdout
-            return self.guest.run(f"tail -n {match[2] or '+1'}{match[3]}", stdin=journal).stdout
+            return self.journal(match[1], f"tail -n {match[2] or '+1'}{match[3]}")
         if re.match("rfid-sim (?!ctl)", line):
             return self.simulate(line)
 
@@ -113,6 +113,11 @@ class Transcript(WithSettings):
         if line.startswith("rfid-sim ctl"):
             wait_until(self.driver_has_the_field, "the driver to notice")
         return printed
+
+    def journal(self, unit: str, pipeline: str) -> str:
+        """Filtered on the host, so that asking again and again does not slow the guest."""
+        return subprocess.run(pipeline, shell=True, input=self.units[unit].stdout, text=True,
+                              capture_output=True, check=True).stdout
 
     def simulate(self, line: str) -> str:
         words = line.split()
