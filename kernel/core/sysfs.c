@@ -16,18 +16,22 @@ static ssize_t show_text(struct device *dev, char *buf, size_t offset)
 	return sysfs_emit(buf, "%s\n", (const char *)&info + offset);
 }
 
-#define RFID_TEXT_ATTR(name)								\
+#define RFID_TEXT_SHOW(name)								\
 static ssize_t name##_show(struct device *dev, struct device_attribute *attr, char *buf)\
 {											\
 	return show_text(dev, buf, offsetof(struct rfid_info, name));			\
-}											\
-static DEVICE_ATTR_RO(name)
+}
 
-RFID_TEXT_ATTR(protocol);
-RFID_TEXT_ATTR(port);
-RFID_TEXT_ATTR(model);
-RFID_TEXT_ATTR(hardware);
-RFID_TEXT_ATTR(firmware);
+RFID_TEXT_SHOW(protocol)
+static DEVICE_ATTR_RO(protocol);
+RFID_TEXT_SHOW(port)
+static DEVICE_ATTR_RO(port);
+RFID_TEXT_SHOW(model)
+static DEVICE_ATTR_RO(model);
+RFID_TEXT_SHOW(hardware)
+static DEVICE_ATTR_RO(hardware);
+RFID_TEXT_SHOW(firmware)
+static DEVICE_ATTR_RO(firmware);
 
 static ssize_t state_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
