@@ -15,10 +15,6 @@
 /* Time for a configuration to come, before a port is searched without one. */
 #define RFID_SEARCH_GRACE_MS	250
 
-static int ldisc = 29;
-module_param(ldisc, int, 0444);
-MODULE_PARM_DESC(ldisc, "Number of the line discipline; must be free (default 29)");
-
 static struct rfid_port *tty_rfid_port(struct tty_struct *tty)
 {
 	struct rfid_bus *bus = tty->disc_data;
@@ -257,6 +253,19 @@ static struct tty_ldisc_ops ldisc_ops = {
 	.poll		= ldisc_poll,
 };
 
+#ifdef N_RFID
+int rfid_ldisc_register(void)
+{
+	ldisc_ops.num = N_RFID;
+	return tty_register_ldisc(&ldisc_ops);
+}
+MODULE_ALIAS_LDISC(N_RFID);
+#else
+/* Outside the kernel's tree we have no number of our own, and so no alias either. */
+static int ldisc = 29;
+module_param(ldisc, int, 0444);
+MODULE_PARM_DESC(ldisc, "Number of the line discipline; must be free (default 29)");
+
 #define USED(number, option)	(IS_ENABLED(CONFIG_##option) ? BIT(number) : 0)
 
 /*
@@ -280,6 +289,7 @@ int rfid_ldisc_register(void)
 	ldisc_ops.num = ldisc;
 	return tty_register_ldisc(&ldisc_ops);
 }
+#endif
 
 void rfid_ldisc_unregister(void)
 {
