@@ -1,0 +1,38 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""The rig's runner, for a kernel of "make test-series": the smoke list and the tests here."""
+
+import sys
+
+from rig import TOP, Process, runner
+from rig.config import BUILT_IN
+from rig.tap import Selftest
+
+# These unload the module.
+MODULAR_SELFTESTS = (
+    "joining_before_the_module_is_loaded_gains_nothing",
+    "joining_all_the_time_gains_nothing_and_stops_nothing",
+    "a_descriptor_keeps_the_module",
+)
+
+# These load it. test_tree.py has them without that step.
+MODULAR_PATTERNS = ("test_serdev.",)
+
+
+class BuiltInSelftest(Selftest):
+    def start(self, arguments: list[str]) -> Process:
+        left_out = [word for name in MODULAR_SELFTESTS for word in ("-T", name)]
+        return super().start(left_out + arguments)
+
+
+def main() -> int:
+    lines = (TOP / "tests/vm/smoke.list").read_text().splitlines()
+    patterns = [line for line in lines if line and not line.startswith("#")]
+    if BUILT_IN:
+        patterns = [pattern for pattern in patterns if not pattern.startswith(MODULAR_PATTERNS)]
+        setattr(runner, "Selftest", BuiltInSelftest)
+    sys.argv += ["--kinds", "series", "selftests", "cli", "--", "series.test_tree.", *patterns]
+    return runner.main()
+
+
+if __name__ == "__main__":
+    sys.exit(main())
