@@ -5,6 +5,10 @@
 ifneq ($(KBUILD_EXTMOD),)
 CONFIG_RFID		:= m
 CONFIG_RFID_SERDEV	?= $(if $(CONFIG_SERIAL_DEV_BUS),y,n)
+# A class that is a module would have to be loaded first, and rfid.ko is to be enough.
+CONFIG_RFID_LEDS	?= $(if $(filter yy,$(CONFIG_LEDS_CLASS)$(CONFIG_RFID_OUTPUTS)),y,n)
+CONFIG_RFID_GPIO	?= $(if $(filter y,$(CONFIG_GPIOLIB)),y,n)
+CONFIG_RFID_NVMEM	?= $(if $(filter y,$(CONFIG_NVMEM)),y,n)
 
 rfid-options := $(shell sed -n 's/^config RFID_/CONFIG_RFID_/p' $(src)/kernel/Kconfig)
 $(foreach option,$(rfid-options),$(eval $(option) ?= y))
@@ -26,6 +30,9 @@ rfid-y += $(addprefix kernel/core/, device.o sysfs.o chardev.o ioctl.o ioctl_tag
 		report.o restart.o supervisor.o schedule.o field.o presence.o event_log.o \
 		netlink.o)
 rfid-$(CONFIG_RFID_OUTPUTS) += kernel/core/outputs.o kernel/core/debts.o
+rfid-$(CONFIG_RFID_LEDS) += kernel/core/classes.o kernel/core/leds.o
+rfid-$(CONFIG_RFID_GPIO) += kernel/core/classes.o kernel/core/gpio.o
+rfid-$(CONFIG_RFID_NVMEM) += kernel/core/classes.o kernel/core/nvmem.o
 rfid-y += $(addprefix kernel/tags/, iso15693.o lf.o)
 rfid-y += $(addprefix kernel/serial/, family.o bus.o detect.o protocols.o station.o request.o \
 		port.o multidrop.o)

@@ -107,7 +107,7 @@ int rfid_control_item(struct rfid_device *rd, struct rfid_control_item *info)
 	return 0;
 }
 
-static bool is_valid(struct rfid_device *rd, const struct rfid_control *control, s64 value)
+bool rfid_control_accepts(struct rfid_device *rd, const struct rfid_control *control, s64 value)
 {
 	struct rfid_control_info info = {};
 	const struct rfid_menu_item *item;
@@ -124,6 +124,17 @@ static bool is_valid(struct rfid_device *rd, const struct rfid_control *control,
 	return !info.num_items;
 }
 
+/* The bits of a control's value that are the core's own. The user neither sees nor sets them. */
+static u32 hidden_bits(u32 id)
+{
+	return IS_ENABLED(CONFIG_RFID_GPIO) && id == RFID_CTRL_WATCH_INPUTS ? RFID_WATCH_EDGES : 0;
+}
+
+static void store(struct rfid_reader *reader, u32 id, u32 value)
+{
+	WRITE_ONCE(reader->values[id], value | (reader->values[id] & hidden_bits(id)));
+}
+
 int rfid_control_get(struct rfid_device *rd, u32 id, s64 *value)
 {
 	const struct rfid_control *control = rfid_control_find(rd, id);
@@ -135,7 +146,7 @@ int rfid_control_get(struct rfid_device *rd, u32 id, s64 *value)
 		return -EOPNOTSUPP;
 	id = control->id;
 	if (!control->get) {
-		*value = READ_ONCE(reader->values[id]);
+		*value = READ_ONCE(reader->values[id]) & ~hidden_bits(id);
 		return 0;
 	}
 
@@ -148,7 +159,7 @@ int rfid_control_get(struct rfid_device *rd, u32 id, s64 *value)
 	if (!err)
 		*value = reader->values[id];
 	/* What a restarted reader shows is not what it is to be restored to. */
-	if (control->flags & RFID_CTRL_RESTORE)
+	if (control->flags & RFID_CTRL_RESTORE && !(control->flags & RFID_CTRL_OUTPUT))
 		WRITE_ONCE(reader->values[id], wanted);
 	rfid_op_end(rd);
 	return err;
@@ -161,7 +172,7 @@ static int apply(struct rfid_device *rd, const struct rfid_control *control, u32
 	int err = 0;
 
 	rfid_field_setting(&rd->field, true);
-	WRITE_ONCE(reader->values[control->id], value);
+	store(reader, control->id, value);
 	if (control->set)
 		err = control->set(reader, control);
 	if (err)
@@ -182,7 +193,7 @@ int rfid_control_set(struct rfid_device *rd, u32 id, s64 value)
 
 	if (!control || control->flags & RFID_CTRL_FLAG_READ_ONLY)
 		return -EOPNOTSUPP;
-	if (!is_valid(rd, control, value))
+	if (!rfid_control_accepts(rd, control, value))
 		return -EDOM;
 	if (control->flags & RFID_CTRL_OUTPUT)
 		return rfid_output_set(rd, id, value);
@@ -231,6 +242,6 @@ void rfid_controls_reset(struct rfid_device *rd)
 		if (!control || id == RFID_CTRL_LINE_LATENCY)
 			continue;
 		if (control->initial || !(control->flags & RFID_CTRL_FLAG_READ_ONLY))
-			WRITE_ONCE(rd->reader.values[id], control->initial);
+			store(&rd->reader, id, control->initial);
 	}
 }

@@ -17,6 +17,7 @@ struct rfid_controls {
 const struct rfid_control *rfid_control_find(struct rfid_device *rd, u32 id);
 int rfid_control_describe(struct rfid_device *rd, struct rfid_control_info *info);
 int rfid_control_item(struct rfid_device *rd, struct rfid_control_item *item);
+bool rfid_control_accepts(struct rfid_device *rd, const struct rfid_control *control, s64 value);
 int rfid_control_get(struct rfid_device *rd, u32 id, s64 *value);
 int rfid_control_set(struct rfid_device *rd, u32 id, s64 value);
 void rfid_controls_reset(struct rfid_device *rd);

@@ -24,8 +24,14 @@ static struct class rfid_class = {
 	.dev_uevent	= rfid_uevent,
 };
 
+static int finish_setup(struct rfid_device *rd)
+{
+	rfid_classes_add(rd);
+	return rfid_controls_restore(rd);
+}
+
 static const struct rfid_supervisor_ops supervisor_ops = {
-	.restore	= rfid_controls_restore,
+	.restore	= finish_setup,
 	.auto_read	= rfid_auto_read,
 	.block_probe	= rfid_outputs_block_probe,
 };
@@ -162,6 +168,7 @@ void rfid_reader_unregister(struct rfid_reader *reader)
 	rfid_outputs_stop(rd);
 	rfid_beeper_stop(rd);
 	rfid_supervisor_stop(rd);
+	rfid_classes_remove(rd);
 	rfid_debts_leave(rd);
 	rd->transport->stop(reader);
 	cdev_device_del(&rd->cdev, &rd->dev);
@@ -299,6 +306,7 @@ void rfid_core_exit(void)
 {
 	unregister_reboot_notifier(&reboot_notifier);
 	unregister_pm_notifier(&pm_notifier);
+	rfid_gpio_exit();
 	rfid_netlink_exit();
 	class_unregister(&rfid_class);
 	unregister_chrdev_region(rfid_devt, RFID_MINORS);

@@ -27,6 +27,7 @@
 #include <linux/rfid_driver.h>
 
 #include "beeper.h"
+#include "classes.h"
 #include "controls.h"
 #include "event_log.h"
 #include "field.h"
@@ -46,6 +47,7 @@
  * @controls: what the user has set
  * @outputs: its relay, buzzer and LEDs
  * @beeper: a buzzer that the reader times itself
+ * @classes: its LEDs, GPIO chip and nvmem device
  * @geometry: of the last tag that was described
  */
 struct rfid_device {
@@ -59,6 +61,7 @@ struct rfid_device {
 	struct rfid_controls controls;
 	struct rfid_outputs outputs;
 	struct rfid_beeper beeper;
+	struct rfid_classes classes;
 	struct rfid_geometry geometry;
 };
 

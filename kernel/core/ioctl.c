@@ -6,6 +6,7 @@
 #include <linux/uaccess.h>
 
 #include "device.h"
+#include "eeprom.h"
 #include "ioctl.h"
 #include "span.h"
 
@@ -96,17 +97,6 @@ static int ioctl_beep(struct rfid_client *client, void *arg)
 	return err;
 }
 
-static int access_eeprom(struct rfid_reader *reader, struct rfid_span *span)
-{
-	if (span->offset + span->length > reader->info.eeprom_size)
-		return -ERANGE;
-	if (span->op == RFID_SEGMENT_READ)
-		return reader->driver->read_eeprom(reader, span);
-	if (span->offset < reader->info.eeprom_user_offset)
-		return -EROFS;
-	return reader->driver->write_eeprom(reader, span);
-}
-
 static int eeprom_call(struct rfid_device *rd, struct rfid_eeprom *eeprom, u32 op)
 {
 	struct rfid_span span;
@@ -121,7 +111,7 @@ static int eeprom_call(struct rfid_device *rd, struct rfid_eeprom *eeprom, u32 o
 	if (!err)
 		err = begin_with(rd, RFID_CAP_EEPROM);
 	if (!err) {
-		err = access_eeprom(&rd->reader, &span);
+		err = rfid_eeprom_access(&rd->reader, &span);
 		eeprom->done = span.done;
 		eeprom->reader_error = err ? rd->reader.error : 0;
 		rfid_op_end(rd);

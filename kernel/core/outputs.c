@@ -63,6 +63,18 @@ static void outputs_unlock(struct rfid_device *rd)
 	mutex_unlock(&outputs->lock);
 }
 
+static int send(struct rfid_device *rd, const struct rfid_output *output, u32 value, u32 ms)
+{
+	struct rfid_reader *reader = &rd->reader;
+	int err;
+
+	err = reader->driver->switch_output(reader, output->control, value,
+					    ms == RFID_PULSE_HELD ? 0 : ms);
+	if (!err)
+		WRITE_ONCE(reader->values[output->control->id], value);
+	return err;
+}
+
 /* Ends the pulses that are due by @now, and makes one attempt at each "off" that is owed. */
 static int settle(struct rfid_device *rd, u64 now)
 {
@@ -77,7 +89,7 @@ static int settle(struct rfid_device *rd, u64 now)
 			set_owed(outputs, output, true);
 		if (err || !(outputs->owed & BIT(i)))
 			continue;
-		err = rd->reader.driver->switch_output(&rd->reader, output->control, 0, 0);
+		err = send(rd, output, 0, 0);
 		if (!err)
 			set_owed(outputs, output, false);
 	}
@@ -137,6 +149,11 @@ bool rfid_outputs_block_probe(struct rfid_device *rd)
 	return err && err != -EDESTADDRREQ && !owed_for_long(&rd->outputs);
 }
 
+static u64 pulse_end(u32 ms)
+{
+	return ms == RFID_PULSE_HELD ? RFID_NEVER : ktime_get_ns() + (u64)ms * NSEC_PER_MSEC;
+}
+
 /* With @ms, the output goes off again after that time. */
 static int switch_output(struct rfid_device *rd, struct rfid_output *output, u32 value, u32 ms)
 {
@@ -155,11 +172,11 @@ static int switch_output(struct rfid_device *rd, struct rfid_output *output, u32
 	if (err || !value)
 		goto unlock;
 
-	err = rd->reader.driver->switch_output(&rd->reader, output->control, value, ms);
+	err = send(rd, output, value, ms);
 	if (!err) {
 		output->latched = ms ? 0 : value;
 		output->is_set = true;
-		output->pulse_end = ms ? ktime_get_ns() + (u64)ms * NSEC_PER_MSEC : 0;
+		output->pulse_end = ms ? pulse_end(ms) : 0;
 	} else if (ms && !output->pulse_end) {
 		/* The reader may have done it, and only its reply have been lost. */
 		set_owed(outputs, output, true);
@@ -199,8 +216,7 @@ int rfid_outputs_restore(struct rfid_device *rd)
 		    !(output->control->flags & RFID_CTRL_RESTORE))
 			continue;
 		if (output->latched)
-			err = rd->reader.driver->switch_output(&rd->reader, output->control,
-							       output->latched, 0);
+			err = send(rd, output, output->latched, 0);
 		else
 			set_owed(outputs, output, true);
 	}

@@ -16,12 +16,15 @@ struct rfid_device;
 
 #define RFID_MAX_OUTPUTS	6
 
+/* As the length of a pulse: it has no time, but all else that ends a pulse ends it. */
+#define RFID_PULSE_HELD		U32_MAX
+
 /**
  * struct rfid_output - one output
  * @control: describes it
  * @latched: the value that a restarted reader gets, if @is_set and %RFID_CTRL_RESTORE
  * @is_set: the user has switched it
- * @pulse_end: when it is to go off; 0 without a pulse
+ * @pulse_end: when it is to go off; 0 without a pulse, %RFID_NEVER for %RFID_PULSE_HELD
  */
 struct rfid_output {
 	const struct rfid_control *control;

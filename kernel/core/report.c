@@ -43,10 +43,14 @@ void rfid_report_released(struct rfid_reader *reader)
 }
 EXPORT_SYMBOL_GPL(rfid_report_released);
 
-/* The level of an input, as it has just been read. A change becomes an event. */
+/* The level of an input, as it has just been read. A change becomes an event or an edge. */
 void rfid_report_input(struct rfid_reader *reader, u32 id, bool value)
 {
-	rfid_field_input(&to_rfid_device(reader)->field, id, value);
+	struct rfid_device *rd = to_rfid_device(reader);
+
+	if (reader->values[RFID_CTRL_WATCH_INPUTS] & RFID_WATCH_EVENTS)
+		rfid_field_input(&rd->field, id, value);
+	rfid_gpio_input(rd, id, value);
 }
 EXPORT_SYMBOL_GPL(rfid_report_input);
 

@@ -16,6 +16,7 @@
 /* Every control has an id below this. */
 #define RFID_CONTROL_IDS	96
 #define RFID_MAX_BLOCK		32
+#define RFID_MAX_LEDS		(RFID_CTRL_LED3 - RFID_CTRL_LED1 + 1)
 
 struct rfid_driver;
 
@@ -35,7 +36,7 @@ struct rfid_driver;
  * @link_error: why the reader has stopped working; all requests fail with it
  * @error: the reader's own code for the latest failure
  * @command: the name of the latest command, for the message when setup() fails
- * @values: of the controls, by id
+ * @values: of the controls, by id; of an output, the state that it was last known to have
  */
 struct rfid_reader {
 	struct device *dev;
@@ -136,8 +137,13 @@ bool rfid_control_take_change(struct rfid_reader *reader, u32 id);
 #define RFID_CONTROL_AUTO_READ_LENGTH \
 	RFID_INT(AUTO_READ_LENGTH, "auto-read-length", 0, RFID_MAX_EVENT_DATA), .unit = "B"
 
-/* While this is on, poll() reads the inputs and passes them to rfid_report_input(). */
+/*
+ * While its value is not 0, set() and poll() read the inputs and pass them to
+ * rfid_report_input(). The bits of the value tell the core who wants them.
+ */
 #define RFID_CONTROL_WATCH_INPUTS	RFID_BOOL(WATCH_INPUTS, "watch-inputs")
+#define RFID_WATCH_EVENTS		BIT(0)	/* the user has set the control */
+#define RFID_WATCH_EDGES		BIT(1)	/* a GPIO line is requested for edges */
 
 /* The reader's own word on its state, whose bits its page in the manual explains. */
 #define RFID_CONTROL_STATUS \
@@ -305,6 +311,7 @@ enum rfid_driver_flag {
  * @block_size: the only one that its frames can hold; 0 for any
  * @priv_size: of &rfid_reader.priv
  * @controls: its own, ending in id 0; they replace others of the same id
+ * @led_labels: "colour:function" of led1 and so on, for their names in the LED class
  * @kinds: the tags that it knows, ending in NULL. Of others it has only the UID.
  * @tag: access to those of @kinds that have memory
  * @init: prepare &rfid_reader.priv
@@ -331,6 +338,7 @@ struct rfid_driver {
 	u32 block_size;
 	size_t priv_size;
 	const struct rfid_control *controls;
+	const char *led_labels[RFID_MAX_LEDS];
 	const struct rfid_tag_kind * const *kinds;
 	const struct rfid_tag_ops *tag;
 

@@ -300,6 +300,7 @@ static const struct rfid_serial_driver feig_driver = {
 				  RFID_DRIVER_READ_FIRST,
 		.priv_size	= sizeof(struct feig),
 		.controls	= feig_controls,
+		.led_labels	= { "green:status", "red:status" },
 		.kinds		= feig_kinds,
 		.tag		= &feig_tag_ops,
 		.init		= feig_init,

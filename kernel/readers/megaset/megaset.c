@@ -27,6 +27,21 @@
 #define MEGASET_INPUT_READS	5
 #define MEGASET_SWITCH_TRIES	3
 
+static void note_outputs(struct rfid_reader *reader, u8 status)
+{
+	const struct rfid_control *control;
+	u32 value;
+
+	for (control = reader->driver->controls; control->id; control++) {
+		if (!(control->flags & RFID_CTRL_OUTPUT))
+			continue;
+		value = !!(status & control->arg);
+		if (control->arg & (STA_LED1 | STA_LED2) && status & STA_BLINKS(control->arg))
+			value = RFID_LED_BLINK;
+		WRITE_ONCE(reader->values[control->id], value);
+	}
+}
+
 /* Returns the main status, and the auxiliary one above it. */
 static int read_status(struct rfid_reader *reader)
 {
@@ -35,6 +50,7 @@ static int read_status(struct rfid_reader *reader)
 
 	if (err)
 		return err;
+	note_outputs(reader, status[0]);
 	return status[0] | status[1] << 8;
 }
 
@@ -72,20 +88,13 @@ static int megaset_switch_output(struct rfid_reader *reader, const struct rfid_c
 	}
 }
 
-static int get_output(struct rfid_reader *reader, const struct rfid_control *control)
+static int get_status(struct rfid_reader *reader, const struct rfid_control *control)
 {
 	int status = read_status(reader);
-	u32 value;
 
 	if (status < 0)
 		return status;
-	if (control->id == RFID_CTRL_STATUS)
-		value = status;
-	else if (control->arg & (STA_LED1 | STA_LED2) && status & STA_BLINKS(control->arg))
-		value = RFID_LED_BLINK;
-	else
-		value = !!(status & control->arg);
-	reader->values[control->id] = value;
+	reader->values[RFID_CTRL_STATUS] = status;
 	return 0;
 }
 
@@ -422,8 +431,8 @@ static const struct rfid_menu_item modulations[] = {
 
 static const struct rfid_menu_item slots[] = { RFID_MENU_NUMBER(1), RFID_MENU_NUMBER(16), { } };
 
-#define OUTPUT(bit)	.flags = RFID_CTRL_OUTPUT, .arg = bit, .get = get_output
-#define LED(bit)	.flags = RFID_CTRL_OUTPUT | RFID_CTRL_RESTORE, .arg = bit, .get = get_output
+#define OUTPUT(bit)	.flags = RFID_CTRL_OUTPUT, .arg = bit, .get = get_status
+#define LED(bit)	.flags = RFID_CTRL_OUTPUT | RFID_CTRL_RESTORE, .arg = bit, .get = get_status
 #define INPUT(n)	.flags = RFID_CTRL_FLAG_READ_ONLY, .arg = n, .get = get_input
 
 static const struct rfid_control megaset_controls[] = {
@@ -434,7 +443,7 @@ static const struct rfid_control megaset_controls[] = {
 	{ RFID_CONTROL_BAUD, .flags = RFID_CTRL_FLAG_STORED | RFID_CTRL_LOCAL, .set = set_baud },
 	{ RFID_INT(ADDRESS, "address", 0, MEGASET_ANY_ADDRESS - 1), .flags = RFID_CTRL_FLAG_STORED,
 	  .get = get_address, .set = set_address },
-	{ RFID_CONTROL_STATUS, .get = get_output },
+	{ RFID_CONTROL_STATUS, .get = get_status },
 	{ RFID_CONTROL_REVERSE_BLOCKS },
 	{ RFID_MENU(AIR_MODE, "air-mode", air_modes), .flags = RFID_CTRL_LOCAL,
 	  .get = get_air_mode, .set = set_air_mode },
@@ -467,6 +476,7 @@ static const struct rfid_serial_driver megaset_driver = {
 		.block_size	= MEGASET_BLOCK,
 		.priv_size	= sizeof(struct megaset),
 		.controls	= megaset_controls,
+		.led_labels	= { "yellow:status", "red:fault", "green:activity" },
 		.kinds		= megaset_kinds,
 		.tag		= &megaset_tag_ops,
 		.init		= megaset_init,
