@@ -253,7 +253,7 @@ void rfid_field_setting(struct rfid_field_state *field, bool setting)
 {
 	mutex_lock(&field->lock);
 	field->setting = setting;
-	if (!field->reader->values[RFID_CTRL_WATCH_INPUTS])
+	if (!(field->reader->values[RFID_CTRL_WATCH_INPUTS] & RFID_WATCH_EVENTS))
 		field->inputs_known = 0;
 	mutex_unlock(&field->lock);
 }
