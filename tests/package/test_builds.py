@@ -61,6 +61,14 @@ class LeftOut(Scratch, GuestTest):
             else:
                 self.assertEqual(self.attach(sim).sysfs("protocol"), other)
 
+    @each(option=["LEDS", "GPIO", "NVMEM"])
+    def test_class(self, option):
+        self.load_without(option)
+        self.attach(self.sim("megaset", pace="off")).ctl("set led2=on watch-inputs=on")
+        children = " ".join(self.guest.listdir("/sys/class/rfid/rfid0")) + " "
+        for other, child in ("LEDS", "rfid0:red"), ("GPIO", "gpiochip"), ("NVMEM", "rfid0 "):
+            self.assertEqual(child in children, other != option, other)
+
     def test_ldisc(self):
         self.assertIn("siemens,rf300", self.load_without("LDISC"))
         self.assertNotIn("rfid", self.guest.read("/proc/tty/ldiscs"))
