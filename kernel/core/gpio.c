@@ -249,6 +249,7 @@ static const struct irq_chip rfid_irq_chip = {
 
 static int rfid_gpio_to_irq(struct gpio_chip *chip, unsigned int offset)
 {
+	static struct lock_class_key lock_key, request_key;
 	struct rfid_gpio *gpio = to_rfid_gpio(chip);
 	int irq = gpio->irq[offset];
 
@@ -261,6 +262,8 @@ static int rfid_gpio_to_irq(struct gpio_chip *chip, unsigned int offset)
 	irq = irq_alloc_desc(NUMA_NO_NODE);
 	if (irq < 0)
 		return irq;
+	/* Requesting it uses the reader's line, which has an interrupt of its own. */
+	irq_set_lockdep_class(irq, &lock_key, &request_key);
 	irq_set_chip_data(irq, gpio);
 	irq_set_chip_and_handler(irq, &rfid_irq_chip, handle_simple_irq);
 	irq_modify_status(irq, IRQ_NOREQUEST, IRQ_NOPROBE);
