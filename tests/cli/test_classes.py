@@ -4,7 +4,7 @@
 import re
 import unittest
 
-from rig import GuestTest, each, wait_until
+from rig import TOP, GuestTest, each, wait_until
 from rig.config import ARCH, KERNEL_DIR
 
 YELLOW, RED, GREEN = "yellow:status", "red:fault", "green:activity"
@@ -274,6 +274,21 @@ class Gpio(Classes):
             self.line.ctl("set", change)
             self.assertEqual(gpiomon.readline(), line)
         gpiomon.wait()
+
+    @unittest.skipUnless(ARCH == "amd64", "the host's udevadm does not run in this guest")
+    def test_udev_gives_the_chip_to_group_rfid_whatever_follows(self):
+        self.guest.mount_host_usr()
+        self.start()
+        chip, = self.chips()
+        self.addCleanup(self.guest.run, "rm -rf /etc/udev /run/udev /dev/rfid /dev/char")
+        self.guest.run("mkdir -p /etc/udev/rules.d")
+        self.guest.put("/etc/udev/rules.d/70-rfid.rules", (TOP / "dist/70-rfid.rules").read_text())
+        self.guest.put("/etc/udev/rules.d/99-com.rules",
+                       'SUBSYSTEM=="gpio", GROUP="997", MODE="0666"\n')
+        self.guest.run(["/usr/bin/udevadm", "test", f"/sys/bus/gpio/devices/{chip}"])
+        self.assertEqual(self.guest.run("stat -L -c '%U %G %a' /dev/rfid/gpio/rfid0").stdout,
+                         "root rfid 660\n")
+        self.assertEqual(self.guest.run("gpio-line rfid0 input1 get", user="member").stdout, "0\n")
 
 
 class Nvmem(Classes):
