@@ -10,7 +10,7 @@ from rig.config import ARCH, KERNEL_DIR
 YELLOW, RED, GREEN = "yellow:status", "red:fault", "green:activity"
 NVMEM = "/sys/bus/nvmem/devices/rfid0/nvmem"
 EEPROM_SIZE, EEPROM_USER = 2048, 64
-CONFIG = (KERNEL_DIR / "build/.config").read_text().splitlines()
+CONFIG = [line for file in KERNEL_DIR.glob("build/.config") for line in file.read_text().split()]
 
 # What users rely on, and is only ever added to: LEDs, lines by offset, and nvmem devices.
 LINES = ["relay", "input1", "input2", "input3"]
