@@ -7,6 +7,9 @@ from rig import TOP, Process, runner
 from rig.config import BUILT_IN
 from rig.tap import Selftest
 
+# Beside the smoke list. The second shows that the classes are built in too.
+MORE = ["series.test_tree.", "test_classes.Names.test_pins"]
+
 # These unload the module.
 MODULAR_SELFTESTS = (
     "joining_before_the_module_is_loaded_gains_nothing",
@@ -30,7 +33,7 @@ def main() -> int:
     if BUILT_IN:
         patterns = [pattern for pattern in patterns if not pattern.startswith(MODULAR_PATTERNS)]
         setattr(runner, "Selftest", BuiltInSelftest)
-    sys.argv += ["--kinds", "series", "selftests", "cli", "--", "series.test_tree.", *patterns]
+    sys.argv += ["--kinds", "series", "selftests", "cli", "--", *MORE, *patterns]
     return runner.main()
 
 
