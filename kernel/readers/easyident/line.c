@@ -46,7 +46,7 @@ static struct easyident_text trim(struct easyident_text text)
 	return text;
 }
 
-static bool split(struct easyident_text *list, char at, struct easyident_text *field)
+static bool split_at(struct easyident_text *list, char at, struct easyident_text *field)
 {
 	const char *end;
 	size_t len;
@@ -64,7 +64,7 @@ static bool split(struct easyident_text *list, char at, struct easyident_text *f
 /* Takes the first field off a list. Returns false if there is none. */
 bool easyident_next_field(struct easyident_text *list, struct easyident_text *field)
 {
-	return split(list, ',', field);
+	return split_at(list, ',', field);
 }
 
 size_t easyident_count_fields(struct easyident_text list)
@@ -136,7 +136,7 @@ bool easyident_decode_setting(struct easyident_text line, const char *name,
 {
 	struct easyident_text key;
 
-	if (!split(&line, ':', &key) || !easyident_is(key, name))
+	if (!split_at(&line, ':', &key) || !easyident_is(key, name))
 		return false;
 	*value = trim(line);
 	return true;
@@ -148,9 +148,9 @@ int easyident_decode_dump_row(struct easyident_text line, u32 word, u8 *bytes)
 	struct easyident_text field;
 	u32 at;
 
-	if (!split(&line, ':', &field) || easyident_decode_number(field, 10, &at))
+	if (!split_at(&line, ':', &field) || easyident_decode_number(field, 10, &at))
 		return -ENOENT;
-	for (line = trim(line); split(&line, ' ', &field); line = trim(line))
+	for (line = trim(line); split_at(&line, ' ', &field); line = trim(line))
 		if (at++ == word)
 			return easyident_decode_bytes(field, bytes, EASYIDENT_WORD);
 	return -ENOENT;
