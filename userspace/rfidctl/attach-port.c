@@ -53,6 +53,10 @@ static enum status open_tty(struct attachment *at)
 			    "%s does not exist; plug the adapter in, and see 'ls /dev/serial/by-id' or dmesg for its name",
 			    at->port);
 	case EACCES:
+		if (!geteuid())
+			return fail(EACCES,
+				    "%s: permission denied, even to root; if it is another user's link in /tmp, name its target",
+				    at->port);
 		return fail(errno, "%s: permission denied; run attach with sudo", at->port);
 	case EBUSY:
 		return fail(errno,

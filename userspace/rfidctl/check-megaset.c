@@ -20,7 +20,8 @@ static enum verdict test_malformed(struct check *check)
 		return verdict(check, FAILED, "no answer to the command after an unknown one");
 	if (ret < 0)
 		return verdict(check, OK, "an unknown command gets no reply, the next one does");
-	return verdict(check, OK, "an unknown command gets %d bytes, the next one its reply", ret);
+	return verdict(check, OK, "an unknown command gets a %d-byte reply, and the next works",
+		       ret);
 }
 
 static enum verdict test_ger_address(struct check *check)

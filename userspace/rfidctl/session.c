@@ -26,8 +26,9 @@ static enum status explain_no_reader(const char *name, int error)
 	if (count <= 0)
 		return fail(error,
 			    "no reader is attached; try 'sudo rfidctl attach TTY --background'");
-	return fail(error, "%s: no such reader in /dev; the kernel has %s", name ?: "rfidN",
-		    names.text);
+	return fail(error,
+		    "%s: no such reader in /dev; the kernel has %s. Names come from /etc/rfid/readers.conf",
+		    name ?: "rfidN", names.text);
 }
 
 enum status open_reader(struct cli *cli, unsigned int flags)

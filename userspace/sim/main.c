@@ -37,8 +37,8 @@ static const char usage[] =
 	"  --command-log FILE  append each distinct command received\n"
 	"\n"
 	"Example:\n"
-	"  rfid-sim megaset --pty /tmp/reader --control /tmp/reader.ctl &\n"
-	"  rfid-sim ctl /tmp/reader.ctl place slix\n"
+	"  rfid-sim megaset --pty ~/reader --control ~/reader.ctl &\n"
+	"  rfid-sim ctl ~/reader.ctl place slix\n"
 	"\n"
 	"The control command 'help' lists the others; rfid-sim(1) explains them.\n";
 
