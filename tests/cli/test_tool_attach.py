@@ -88,6 +88,10 @@ class Attach(GuestTest):
         self.assertIn("not a serial port", self.refusal("/dev/null"))
         self.assertIn("permission denied; run attach with sudo",
                       self.refusal(sim.tty, user="member"))
+        self.guest.put("/proc/sys/fs/protected_symlinks", "1")
+        self.guest.run(["ln", "-s", sim.tty, "/tmp/theirs"], user="member")
+        self.assertIn("another user's link", self.refusal("/tmp/theirs"))
+        self.guest.put("/proc/sys/fs/protected_symlinks", "0")
         self.guest.run(["chmod", "666", sim.tty])
         self.assertIn("needs CAP_NET_ADMIN", self.refusal(sim.tty, user="member"))
         self.assertIn("no RS-485 mode", self.refusal(sim.tty, "--rs485"))
