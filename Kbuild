@@ -16,7 +16,10 @@ CONFIG_RFID_OUTPUTS	:= $(firstword $(filter y,$(CONFIG_RFID_MEGASET) $(CONFIG_RF
 ccflags-y += $(foreach option,$(rfid-options),$(if $(filter y,$($(option))),-D$(option)))
 
 # The line sets the pace, not the CPU, and boards are short of memory.
+# But GCC then does not align functions, and arm64's ftrace panics as it patches them.
+ifndef CONFIG_DYNAMIC_FTRACE_WITH_CALL_OPS
 ccflags-y += $(call cc-option,-Oz,-Os) $(call cc-option,-fno-thread-jumps)
+endif
 ccflags-y += $(call cc-option,-malign-data=abi) $(call cc-option,-fmacro-prefix-map=$(src)/=)
 endif
 
