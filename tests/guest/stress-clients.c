@@ -138,7 +138,7 @@ static void judge(int error)
 	for (size_t i = 0; i < ARRAY_SIZE(expected); i++)
 		if (error == expected[i])
 			return;
-	warnx("a call gave %s", strerrorname_np(error));
+	warnx("a call gave errno %d, %s", error, strerror(error));
 	totals->wrong++;
 }
 

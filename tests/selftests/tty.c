@@ -7,6 +7,7 @@
 #include <sys/syscall.h>
 #include <sys/wait.h>
 
+#include <asm/ioctls.h>
 #include <asm/termbits.h>
 
 #include "kselftest_harness.h"

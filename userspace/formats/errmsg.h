@@ -47,4 +47,12 @@ __printf(3, 4) int errmsg_prefix(struct errmsg *err, int code, const char *fmt, 
  */
 int errmsg_errno(struct errmsg *err, int code);
 
+/**
+ * errname() - the name of an error
+ * @code: an errno of either sign
+ *
+ * Return: a static string such as "ENODEV", or NULL if Linux has no such error.
+ */
+const char *errname(int code);
+
 #endif

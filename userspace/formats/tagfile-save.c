@@ -208,7 +208,7 @@ static bool inherit_access(int fd, const struct stat *old)
 {
 	bool same_owner = !fchown(fd, old->st_uid, old->st_gid);
 
-	return !fchmod(fd, old->st_mode & ACCESSPERMS) && same_owner;
+	return !fchmod(fd, old->st_mode & 0777) && same_owner;
 }
 
 /* The file is complete by now, so a directory that cannot be synced is no failure. */

@@ -83,7 +83,7 @@ char *switch_output(const char *label, const char *control, const char *value)
 	add_text(result, "control", control);
 	add_bool(result, "ok", !ret);
 	if (ret) {
-		add_text(result, "error", strerrorname_np(-ret));
+		add_text(result, "error", errno_name(ret));
 		add_text(result, "message", cause);
 		report("%s: cannot switch %.32s: %s", label, control, cause);
 	}

@@ -5,10 +5,15 @@
  */
 #include <glob.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
 #include <linux/major.h>
+/* Before 1.2.5, musl has neither statx() nor its struct. */
+#ifndef STATX_BTIME
+#include <linux/stat.h>
+#endif
 
 #include "bridge.h"
 #include "claim.h"
@@ -110,7 +115,7 @@ static bool predates_tty(const char *link)
 	struct stat own;
 
 	if (!starts_with(link, UDEV_LINKS) || access(UDEV_SOCKET, F_OK) || lstat(link, &own) ||
-	    statx(0, link, 0, STATX_BTIME, &tty) || !(tty.stx_mask & STATX_BTIME))
+	    syscall(SYS_statx, 0, link, 0, STATX_BTIME, &tty) || !(tty.stx_mask & STATX_BTIME))
 		return false;
 	if (own.st_ctim.tv_sec != tty.stx_btime.tv_sec)
 		return own.st_ctim.tv_sec < tty.stx_btime.tv_sec;
@@ -169,13 +174,13 @@ void remember_adapter(const struct section *section, const char *tty)
 static bool find_adapter(const struct section *section, char path[PATH_MAX])
 {
 	bool found = false;
-	glob_t ttys;
+	glob_t ttys = {};
 
 	/* Of an adapter with several ports in one socket, the one that is named. */
 	if (was_found_at(section, section->port))
 		return true;
-	if (glob("/dev/tty{USB,ACM}*", GLOB_BRACE, NULL, &ttys))
-		return false;
+	glob("/dev/ttyUSB*", 0, NULL, &ttys);
+	glob("/dev/ttyACM*", GLOB_APPEND, NULL, &ttys);
 	for (size_t i = 0; !found && i < ttys.gl_pathc; i++) {
 		found = was_found_at(section, ttys.gl_pathv[i]);
 		if (found)

@@ -16,6 +16,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include <asm/ioctls.h>
 #include <asm/termbits.h>
 
 #include "bridge.h"

@@ -61,7 +61,7 @@ enum status cmd_item_read(struct cli *cli)
 static enum status set_element(struct rfid_item *item, const char *word)
 {
 	const char *value = strchr(word, '='), *known;
-	char *name = strndupa(word, strcspn(word, "="));
+	char *name = cut_at(strdupa(word), '=');
 	struct suggestion suggestion = { .typed = name };
 	char message[RFID_MESSAGE_SIZE];
 	int ret;

@@ -4,7 +4,7 @@
 
 const char *errno_name(int error)
 {
-	return strerrorname_np(abs(error)) ?: "EUNKNOWN";
+	return errname(error) ?: "EUNKNOWN";
 }
 
 bool get_badge(uint32_t type, const struct rfid_uid *uid, struct chip_badge *badge)

@@ -25,7 +25,7 @@ static enum status no_such_command(const struct cli *cli)
 	bool group = false;
 
 	for (const struct command *command = commands; command->name; command++) {
-		suggest(&suggestion, strndupa(command->name, strcspn(command->name, " ")));
+		suggest(&suggestion, cut_at(strdupa(command->name), ' '));
 		if (!is_in_group(command, cli->argv[0]))
 			continue;
 		if (cli->opt[OPT_HELP]) {

@@ -55,7 +55,7 @@ static const struct option options[NUM_OPTIONS + 1] = {
 
 static enum status unknown_option(const char *word)
 {
-	char *name = strndupa(word, strcspn(word, "="));
+	char *name = cut_at(strdupa(word), '=');
 	struct suggestion suggestion = { .typed = name };
 
 	for (int id = 0; id < NUM_OPTIONS; id++) {

@@ -283,4 +283,11 @@ enum status cmd_type(struct cli *cli);
 enum status cmd_watch(struct cli *cli);
 enum status cmd_write(struct cli *cli);
 
+/* Ends @text at its first @separator, if it has one. */
+static inline char *cut_at(char *text, char separator)
+{
+	*strchrnul(text, separator) = '\0';
+	return text;
+}
+
 #endif

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include <asm/termbits.h>
 #include <fcntl.h>
 #include <linux/sockios.h>
 #include <poll.h>
@@ -9,6 +8,9 @@
 #include <sys/stat.h>
 #include <sys/un.h>
 #include <unistd.h>
+
+#include <asm/ioctls.h>
+#include <asm/termbits.h>
 
 #include "loop.h"
 #include "port.h"
