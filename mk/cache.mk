@@ -19,5 +19,8 @@ $(O)/cache/kernel-debug: scripts/debug-kernel tests/vm/debug.config
 $(O)/cache/sysroot-%: scripts/sysroot
 	$(call link_cached,$< $*)
 
+$(O)/cache/musl-%: scripts/musl-sysroot
+	$(call link_cached,$< $* $(TRIPLET_$*))
+
 # The harness is not written for -Wextra, hence -isystem.
 HARNESS_CFLAGS := -isystem $(LINUX)/tools/testing/selftests

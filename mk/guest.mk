@@ -6,25 +6,44 @@ KERNEL ?= 6.1
 JOBS ?= $(if $(filter debug,$(KERNEL)),2,3)
 PYTHON := /usr/bin/python3 -B
 
-# "compat" is a 32-bit user space on the 64-bit 6.1.
-GUEST_KERNEL := $(patsubst compat,6.1,$(KERNEL))
-GUEST_ARCH := $(or $(if $(filter arm,$(KERNEL)),armhf),$(if $(filter compat,$(KERNEL)),i386),amd64)
-GUEST_O := $(O)$(if $(filter-out amd64,$(GUEST_ARCH)),/$(GUEST_ARCH))
+# $(call guest_row,NAME): the columns of tests/vm/guests.table after the name. The sources of
+# the Debian packages have no tests/.
+guest_row = $(shell awk '$$1 == "$(1)" { $$1 = ""; print }' /dev/null \
+	$(wildcard tests/vm/guests.table))
+GUEST_ROW := $(or $(call guest_row,$(KERNEL)),$(KERNEL) $(wordlist 2,4,$(call guest_row,6.1)))
+GUEST_KERNEL := $(word 1,$(GUEST_ROW))
+GUEST_ARCH := $(word 2,$(GUEST_ROW))
+GUEST_LIBC := $(word 3,$(GUEST_ROW))
+GUEST_MACHINE := $(word 4,$(GUEST_ROW))
 SYSROOT := $(abspath $(O))/cache/sysroot-$(GUEST_ARCH)
 
-PACKAGES_amd64 := qemu-system-x86
-PACKAGES_i386 := qemu-system-x86 gcc-i686-linux-gnu libc6-dev-i386-cross
-PACKAGES_armhf := qemu-system-arm gcc-arm-linux-gnueabihf libc6-dev-armhf-cross \
-	device-tree-compiler
-GUEST_PACKAGES := $(BUILD_PACKAGES) python3 kmod $(PACKAGES_$(GUEST_ARCH))
+# For each of Debian's architectures: the compiler's prefix, and the packages that it takes
+ARCHITECTURES := amd64 i386 armhf arm64 s390x
+TRIPLET_amd64 := x86_64-linux-gnu
+TRIPLET_i386 := i686-linux-gnu
+TRIPLET_armhf := arm-linux-gnueabihf
+TRIPLET_arm64 := aarch64-linux-gnu
+TRIPLET_s390x := s390x-linux-gnu
+$(foreach arch,$(filter-out amd64,$(ARCHITECTURES)), \
+	$(eval PACKAGES_$(arch) := gcc-$(TRIPLET_$(arch)) libc6-dev-$(arch)-cross))
+
+EMULATOR_pc := qemu-system-x86
+EMULATOR_arm := qemu-system-arm device-tree-compiler
+EMULATOR_arm64 := $(EMULATOR_arm)
+EMULATOR_s390x := qemu-system-misc
+
+GUEST_PACKAGES := $(BUILD_PACKAGES) python3 kmod $(PACKAGES_$(GUEST_ARCH)) \
+	$(EMULATOR_$(GUEST_MACHINE))
 TEST_PACKAGES := $(GUEST_PACKAGES) acpica-tools scdoc mosquitto mosquitto-clients
 
-# $(call cross,COMPILER PREFIX,MULTIARCH DIRECTORY)
-cross = env PKG_CONFIG_SYSROOT_DIR=$(SYSROOT) PKG_CONFIG_LIBDIR=$(SYSROOT)/usr/lib/$(2)/pkgconfig \
-	PKG_CONFIG_ALLOW_SYSTEM_CFLAGS=1 PKG_CONFIG_ALLOW_SYSTEM_LIBS=1 CC=$(1)-gcc AR=$(1)-ar \
-	LDFLAGS=-Wl,-rpath-link,$(SYSROOT)/usr/lib/$(2)
-CROSS_i386 := $(call cross,i686-linux-gnu,i386-linux-gnu)
-CROSS_armhf := $(call cross,arm-linux-gnueabihf,arm-linux-gnueabihf)
+GUEST_TRIPLET := $(TRIPLET_$(GUEST_ARCH))
+GUEST_LIBDIR := $(SYSROOT)/usr/lib/$(subst i686,i386,$(GUEST_TRIPLET))
+
+# For each libc: the make that builds the guest's programs, unless they are this machine's own
+GUEST_MAKE_glibc = env PKG_CONFIG_SYSROOT_DIR=$(SYSROOT) PKG_CONFIG_LIBDIR=$(GUEST_LIBDIR)/pkgconfig \
+	PKG_CONFIG_ALLOW_SYSTEM_CFLAGS=1 PKG_CONFIG_ALLOW_SYSTEM_LIBS=1 CC=$(GUEST_TRIPLET)-gcc \
+	AR=$(GUEST_TRIPLET)-ar LDFLAGS=-Wl,-rpath-link,$(GUEST_LIBDIR) $(MAKE) O=$(O)/$(GUEST_ARCH)
+GUEST_MAKE_musl = $(call musl_make,$(GUEST_ARCH))
 
 SELFTESTS := $(patsubst tests/%.c,$(O)/%,$(wildcard tests/selftests/*.c))
 GUEST_HELPERS := $(patsubst tests/%.c,$(O)/%,$(wildcard tests/guest/*.c))
@@ -32,10 +51,14 @@ GUEST_HELPERS := $(patsubst tests/%.c,$(O)/%,$(wildcard tests/guest/*.c))
 $(O)/obj/tests/selftests/%.o: PART_CFLAGS = $(HARNESS_CFLAGS) -Itests/selftests/lib
 $(call objects,tests/selftests): | $(LINUX)
 
-$(O)/selftests/%: $(O)/obj/tests/selftests/%.o $(call objects,tests/selftests/lib) $(LIBRFID)
+$(O)/selftests/%: $(O)/obj/tests/selftests/%.o $(call objects,tests/selftests/lib) \
+		$(LINKED_LIBRFID)
 	$(call show,LD) $(LINK_WITH_LIBRFID)
 
-$(O)/guest/%: $(O)/obj/tests/guest/%.o $(call objects,tests/guest/lib) $(LIBRFID)
+# glibc's headers bring this one along, and musl's do not.
+$(O)/obj/tests/guest/bench-baseline.o: PART_CFLAGS = -include endian.h
+
+$(O)/guest/%: $(O)/obj/tests/guest/%.o $(call objects,tests/guest/lib) $(LINKED_LIBRFID)
 	$(call show,LD) $(LINK_WITH_LIBRFID)
 
 $(O)/vm/agent: $(O)/obj/tests/vm/agent.o
@@ -47,9 +70,12 @@ guest-tools: tools examples $(O)/vm/agent
 guest-tests: guest-tools $(SELFTESTS) $(GUEST_HELPERS)
 
 GUEST_GOAL ?= guest-tests
-guest-user: $(O)/cache/sysroot-$(GUEST_ARCH) $(if $(filter amd64,$(GUEST_ARCH)),$(GUEST_GOAL),tools)
-ifneq ($(GUEST_ARCH),amd64)
-	+@$(CROSS_$(GUEST_ARCH)) $(MAKE) O=$(GUEST_O) $(GUEST_GOAL)
+guest-user: $(O)/cache/sysroot-$(GUEST_ARCH)
+ifeq ($(GUEST_ARCH) $(GUEST_LIBC),amd64 glibc)
+guest-user: $(GUEST_GOAL)
+else
+guest-user: tools $(if $(filter musl,$(GUEST_LIBC)),$(O)/cache/musl-$(GUEST_ARCH))
+	+@$(GUEST_MAKE_$(GUEST_LIBC)) $(GUEST_GOAL)
 endif
 
 # module-6.1, module-arm and so on: rfid.ko for a kernel of the rig, in $(O)/module-NAME.

@@ -12,12 +12,23 @@ CFLAGS ?= -O2 -g
 WERROR ?= -Werror
 PKG_CONFIG ?= pkg-config
 
+# STATIC=y: programs that need no library on the board, and no shared librfid. They cannot load
+# the libraries of "rfidctl type".
+IS_STATIC := $(filter y,$(STATIC))
+ifeq ($(IS_STATIC),y)
+override LDFLAGS += -static
+KEYBOARD ?= n
+$(if $(filter y,$(KEYBOARD)),$(error STATIC=y cannot go with KEYBOARD=y))
+$(if $(filter install install-tools,$(MAKECMDGOALS)), \
+	$(error STATIC=y has no librfid to install; run "make tools" and copy $(O)/bin/*))
+endif
+
 BUILD_PACKAGES := gcc libc6-dev pkg-config libnl-genl-3-dev libjson-c-dev libinih-dev
 # Optional: without them, rfidctl lacks "type".
 BUILD_PACKAGES += libevdev-dev libxkbcommon-dev xkb-data
 
 # Asked once, and only by a recipe that needs it: the module builds without these libraries.
-pkg = $(or $(shell $(PKG_CONFIG) $(1) 2>/dev/null),$(error \
+pkg = $(or $(shell $(PKG_CONFIG) $(if $(IS_STATIC),--static) $(1) 2>/dev/null),$(error \
 	$(PKG_CONFIG) cannot find $(filter-out --%,$(1)); on Debian, "make deps" installs it))
 DEP_CFLAGS = $(eval DEP_CFLAGS := $$(call pkg,--cflags libnl-genl-3.0 json-c inih))$(DEP_CFLAGS)
 NL_LIBS = $(call pkg,--libs libnl-genl-3.0)
@@ -37,11 +48,13 @@ objects = $(patsubst %.c,$(O)/obj/%.o,$(wildcard $(1)/*.c $(1)/*/*.c))
 
 SONAME := librfid.so.1
 LIBRFID := $(O)/lib/librfid.so.$(VERSION)
+# What the examples and the tests' programs are linked with
+LINKED_LIBRFID := $(if $(IS_STATIC),$(O)/obj/librfid.a $(O)/obj/formats.a,$(LIBRFID))
 EXAMPLES := $(patsubst userspace/%.c,$(O)/%,$(wildcard userspace/examples/*.c))
 MAN_PAGES := $(patsubst docs/%.scd,$(O)/%,$(wildcard docs/man/*.scd))
 
 .PHONY: tools examples man deps
-tools: $(O)/bin/rfidctl $(O)/bin/rfid-sim $(LIBRFID) ## rfidctl, rfid-sim and librfid
+tools: $(O)/bin/rfidctl $(O)/bin/rfid-sim $(LINKED_LIBRFID) ## rfidctl, rfid-sim and librfid
 examples: $(EXAMPLES) ## the example programs
 man: $(MAN_PAGES)
 
@@ -79,10 +92,10 @@ $(O)/bin/rfidctl: $(call objects,userspace/rfidctl) $(O)/obj/formats.a $(O)/obj/
 $(O)/bin/rfid-sim: $(call objects,userspace/sim) $(O)/obj/formats.a
 	$(call show,LD) $(LINK) $(JSON_LIBS) -lm
 
-LINK_WITH_LIBRFID = $(LINK) -L$(O)/lib -lrfid $(NL_LIBS) $(JSON_LIBS) -lm \
-	-Wl,-rpath,'$$ORIGIN/../lib'
+SHARED_LIBRFID = -L$(O)/lib -lrfid -Wl,-rpath,'$$ORIGIN/../lib'
+LINK_WITH_LIBRFID = $(LINK) $(if $(IS_STATIC),,$(SHARED_LIBRFID)) $(NL_LIBS) $(JSON_LIBS) -lm
 
-$(O)/examples/%: $(O)/obj/userspace/examples/%.o $(LIBRFID)
+$(O)/examples/%: $(O)/obj/userspace/examples/%.o $(LINKED_LIBRFID)
 	$(call show,LD) $(LINK_WITH_LIBRFID)
 
 $(O)/man/%: docs/man/%.scd

@@ -112,16 +112,20 @@ sources() {
 }
 
 # use_apt SUITE ARCH: point apt-get and apt-cache at package lists of our own, at most a day old.
-# They reach any suite and architecture, need no root and leave the machine as it is.
+# They reach any suite and architecture, need no root and leave the machine as it is. The
+# architecture "source" gives the lists of source packages.
 use_apt() {
-	local dir=$CACHE/apt-$1-$2
+	local dir=$CACHE/apt-$1-$2 kind=deb arch=$2
 
+	if [ "$arch" = source ]; then
+		kind=deb-src arch=amd64
+	fi
 	unset APT_CONFIG
 	mkdir -p "$dir/lists/partial" "$dir/archives/partial" "$dir/none"
 	(
 		flock 9
 		[ -z "$(find "$dir" -maxdepth 1 -name fresh -mtime -1)" ] || exit 0
-		sources "$1" >"$dir/sources.list"
+		sources "$1" | sed "s/^deb /$kind /" >"$dir/sources.list"
 		: >"$dir/status"
 		# The main file is read last, so that it overrides the machine's fragments.
 		echo "Dir::Etc::main \"$dir/main.conf\";" >"$dir/apt.conf"
@@ -132,9 +136,9 @@ use_apt() {
 			Dir::State::status "$dir/status";
 			Dir::Cache "$dir";
 			Dir::Cache::pkgcache "pkgcache.bin";
-			APT::Architecture "$2";
+			APT::Architecture "$arch";
 			#clear APT::Architectures;
-			APT::Architectures { "$2"; };
+			APT::Architectures { "$arch"; };
 			#clear APT::Update;
 			APT::Sandbox::User "$(id -un)";
 			Acquire::Languages "none";
@@ -189,6 +193,22 @@ unpack() {
 	done
 	rm -r debs
 }
+
+# source_digest PACKAGE SUITE: the same as digest, for a source package.
+source_digest() (
+	use_apt "$2" source
+	apt-get -qq --print-uris --only-source source "$1" | grep -o 'SHA[0-9]*:.*'
+)
+
+# unpack_source DIRECTORY PACKAGE SUITE: fetch a source package, and extract it with its patches.
+unpack_source() (
+	use_apt "$3" source
+	say "Fetching the source of $2"
+	mkdir dsc
+	(cd dsc && quietly apt-get -qq --download-only --only-source source "$2")
+	quietly dpkg-source --no-copy -x dsc/*.dsc "$1"
+	rm -r dsc
+)
 
 # bootstrap DIRECTORY PACKAGE...: make a minimal Debian 12 root with these packages.
 bootstrap() {

@@ -3,17 +3,20 @@
 
 import json
 
-from rig import PROTOCOLS, Reader, each, wait_until
+from rig import HARDWARE, PROTOCOLS, Reader, each, wait_until
 from station import Events, Station, pattern
 
-WIRES = ("uart", "usb")
+# A machine that has neither does the same on a pty.
+WIRES = ("uart", "usb") if "uart" in HARDWARE.lines else ("pty",)
 
 
 class Attach(Station):
     def check_found(self):
         info = self.reader.json("info")
+        # A simulator's pty is a link to /dev/pts/N, which the kernel calls ptsN.
+        tty = self.guest.run(["realpath", self.line.tty]).stdout.strip()
         self.assertEqual((info["protocol"], info["port"], info["state"]),
-                         (self.protocol, self.line.tty.removeprefix("/dev/"), "online"))
+                         (self.protocol, tty.removeprefix("/dev/").replace("/", ""), "online"))
         self.reader.wait_tag(self.line.place(self.family.chip))
         self.assertEqual(self.line.get("flash-writes"), "0")
 
@@ -31,6 +34,9 @@ class Attach(Station):
     def test_ldattach_finds(self, protocol, wire):
         self.reader = self.attach(self.simulate(protocol, wire), ldattach=True)
         self.check_found()
+        if wire == "pty":
+            # A pty keeps its line discipline for as long as the other end is open.
+            self.line.close()
         self.reader.detach()
 
     def test_search_leaves_no_timer_for_the_next_family(self):
@@ -135,17 +141,26 @@ class Errors(Station):
         self.reader.wait_state("offline")
         self.assertIn("offline", self.fails("ENOLINK", "read 64 4")["message"])
 
-    @each(protocol=PROTOCOLS)
-    def test_usb_pulled_in_a_read(self, protocol):
-        self.start(protocol, "usb")
+    if "usb" in HARDWARE.lines:
+        @each(protocol=PROTOCOLS)
+        def test_usb_pulled_in_a_read(self, protocol):
+            self.start(protocol, "usb")
+            self.lose_the_port_in_a_read(self.line.unplug)
+    else:
+        @each(protocol=PROTOCOLS)
+        def test_pty_closed_in_a_read(self, protocol):
+            self.start(protocol, "pty")
+            self.lose_the_port_in_a_read(self.line.process.stop)
+
+    def lose_the_port_in_a_read(self, take_away):
         self.place()
         # Undisturbed, the read would outlast the wait below.
         self.line.ctl("set pace=on",
-                      "air-byte-us=4000" if protocol == "rf300" else "air-read-us=300000")
+                      "air-byte-us=4000" if self.protocol == "rf300" else "air-read-us=300000")
         self.line.ctl("clear")
         client = self.reader.spawn("--json read")
         wait_until(lambda: self.count(self.family.read), "the read to begin")
-        self.line.unplug()
+        take_away()
         error = json.loads(client.wait(1, timeout=5).stderr.splitlines()[-1])
         self.assertEqual(error["error"], "ENODEV")
         self.reader.attacher.wait(1)

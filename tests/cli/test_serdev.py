@@ -3,7 +3,7 @@
 
 import re
 
-from rig import KERNEL, GuestTest, Reader, wait_until
+from rig import HARDWARE, GuestTest, Reader, wait_until
 from rig.board import SUPPLY, Board, uart_speed
 
 DEVICE = "serial0-0"
@@ -69,7 +69,7 @@ class EveryFamily:
 
     def bytes_sent(self):
         table = self.guest.run("cat /proc/tty/driver/*").stdout
-        uart = "uart:PL011" if KERNEL == "arm" else r"\n1: uart:16550"
+        uart = "uart:PL011" if HARDWARE.device_tree else r"\n1: uart:16550"
         return int(re.search(uart + r".* tx:(\d+)", table)[1])
 
     def test_reader_powers_up_late(self):
@@ -127,7 +127,7 @@ class Rf300(EveryFamily, SerdevTest):
     protocol, speed, chip = "rf300", 57600, "rf300-8k"
     machine = Board(compatible="siemens,rf300", speed=speed, supply=True)
 
-    if KERNEL == "arm":
+    if HARDWARE.device_tree:
         def test_supply_is_on_while_bound(self):
             supply = next(path for name in self.guest.listdir("/sys/class/regulator")
                           if self.guest.read((path := f"/sys/class/regulator/{name}") + "/name")

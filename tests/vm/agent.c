@@ -5,6 +5,7 @@
  */
 
 #include <dirent.h>
+#include <endian.h>
 #include <err.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -34,6 +35,7 @@ enum op {
 	OP_REPLY, OP_STDOUT, OP_STDERR, OP_EXIT, OP_LOG,
 };
 
+/* This and struct spawn are little-endian on the port, whatever the guest is. */
 struct header {
 	uint32_t op;
 	uint32_t id;
@@ -110,9 +112,15 @@ static void transfer(bool out, void *data, size_t length)
 	}
 }
 
+static void words_from_port(void *data, size_t length)
+{
+	for (uint32_t *word = data; length; word++, length -= sizeof(*word))
+		*word = le32toh(*word);
+}
+
 static void send_frame(enum op op, uint32_t id, int value, void *data, size_t length)
 {
-	struct header header = { op, id, value, length };
+	struct header header = { htole32(op), htole32(id), htole32(value), htole32(length) };
 
 	transfer(true, &header, sizeof(header));
 	transfer(true, data, length);
@@ -327,6 +335,7 @@ static void serve(void)
 	char *data;
 
 	transfer(false, &header, sizeof(header));
+	words_from_port(&header, sizeof(header));
 	data = calloc(1, header.length + 1);
 	if (!data)
 		err(1, "calloc");
@@ -334,6 +343,7 @@ static void serve(void)
 
 	switch (header.op) {
 	case OP_SPAWN:
+		words_from_port(data, sizeof(struct spawn));
 		reply(header.id, spawn(header.id, (struct spawn *)data, header.length));
 		break;
 	case OP_PUT:

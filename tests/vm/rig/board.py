@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Optional
 
+from .config import HARDWARE
 from .guest import Guest, Machine
-from .qemu import ARM, machine_arguments
+from .qemu import machine_arguments
 
 SUPPLY = "reader-vcc"
 
 # QEMU's serial models ignore the speed, but can trace it.
-SPEED_EVENT = "pl011_baudrate_change" if ARM else "serial_update_parameters"
+SPEED_EVENT = "pl011_baudrate_change" if HARDWARE.device_tree else "serial_update_parameters"
 PL011_CLOCK = 24000000
 
 DEVICE_TREE = """
@@ -65,8 +66,9 @@ class Board(Machine):
     supply: bool = False
 
     def qemu_arguments(self, directory: Path) -> list[str]:
-        firmware = self._device_tree(directory) if ARM else self._acpi(directory)
-        return [*super().qemu_arguments(directory), *firmware,
+        assert "serdev" in HARDWARE.lines, "this guest has no UART for its firmware to describe"
+        firmware = self._device_tree if HARDWARE.device_tree else self._acpi
+        return [*super().qemu_arguments(directory), *firmware(directory),
                 "-trace", SPEED_EVENT, "-D", str(directory / "trace")]
 
     def _device_tree(self, directory: Path) -> list[str]:
@@ -99,7 +101,7 @@ class Board(Machine):
 def uart_speed(guest: Guest) -> int:
     """The rate that the guest last gave to any of its UARTs."""
     trace = (guest.directory / "trace").read_text()
-    if not ARM:
+    if not HARDWARE.device_tree:
         return int(re.findall(r"baudrate=(\d+)", trace)[-1])
     whole, sixty_fourths = map(int, re.findall(r"ibrd: (\d+), fbrd: (\d+)", trace)[-1])
     return round(PL011_CLOCK / 16 / (whole + sixty_fourths / 64))

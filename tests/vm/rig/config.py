@@ -1,17 +1,23 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Where things are. The Makefile names the build directory and the kernel."""
+"""Which guest this is, and where things are. The Makefile names it and the build directory."""
 
 import os
 from pathlib import Path
+
+from . import machines
 
 TOP = Path(__file__).resolve().parents[3]
 BUILD = Path(os.environ.get("RFID_BUILD", TOP / "build"))
 KERNEL = os.environ.get("RFID_KERNEL", "6.1")
 
-# The same choices as in mk/guest.mk
-ARCH = {"arm": "armhf", "compat": "i386"}.get(KERNEL, "amd64")
-_BOOTED = "6.1" if KERNEL == "compat" else KERNEL
-GUEST_BUILD = BUILD if ARCH == "amd64" else BUILD / ARCH
+_ROWS = [line.split() for line in (TOP / "tests/vm/guests.table").read_text().splitlines()]
+_GUESTS = {name: columns for name, *columns in _ROWS if name != "#"}
+_BOOTED, ARCH, LIBC, _MACHINE = _GUESTS.get(KERNEL, [KERNEL, *_GUESTS["6.1"][1:]])
+HARDWARE = machines.HARDWARE[_MACHINE]
+
+# The guest has the very programs that this machine runs, with their optional libraries.
+NATIVE = (ARCH, LIBC) == ("amd64", "glibc")
+GUEST_BUILD = BUILD if NATIVE else BUILD / {"glibc": ARCH, "musl": f"musl-{ARCH}"}[LIBC]
 KERNEL_DIR = BUILD / "cache" / f"kernel-{_BOOTED}"
 SYSROOT = BUILD / "cache" / f"sysroot-{ARCH}"
 MODULE = Path(os.environ.get("RFID_MODULE", BUILD / f"module-{_BOOTED}" / "rfid.ko"))

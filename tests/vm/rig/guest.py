@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, Optional, Sequence
 
 from . import initramfs
 from .agent import Agent, GuestLost, Op
-from .config import BUILT_IN, COMMAND_LOG, GUEST_COMMAND_LOG, KERNEL, KERNEL_DIR, RESULTS
+from .config import BUILT_IN, COMMAND_LOG, GUEST_COMMAND_LOG, HARDWARE, KERNEL, KERNEL_DIR, RESULTS
 from .process import TIMEOUT, Process, Result, as_bytes
 from .qemu import Qemu
 
@@ -61,7 +61,8 @@ class Guest:
         self._log_start = 0
         self.qemu = Qemu(self.directory, self.console, [
             "-m", str(machine.memory), *machine.qemu_arguments(self.directory), "-append",
-            "console=ttyS0 loglevel=5 oops=panic panic=-1 mitigations=off no_timer_check "
+            f"console={HARDWARE.console} loglevel=5 oops=panic panic=-1 "
+            "mitigations=off no_timer_check "
             # At the same addresses each time, QEMU need not translate a program again.
             "norandmaps tsc=reliable cryptomgr.notests log_buf_len=1M pty.legacy_count=0 "
             # Recording names makes each trace patch the scheduler. QEMU 7.2 can miss a change to

@@ -20,6 +20,8 @@ TRIPLET, LOADER = {
     "amd64": ("x86_64-linux-gnu", "lib64/ld-linux-x86-64.so.2"),
     "i386": ("i386-linux-gnu", "lib/ld-linux.so.2"),
     "armhf": ("arm-linux-gnueabihf", "lib/ld-linux-armhf.so.3"),
+    "arm64": ("aarch64-linux-gnu", "lib/ld-linux-aarch64.so.1"),
+    "s390x": ("s390x-linux-gnu", "lib/ld64.so.1"),
 }[ARCH]
 
 # Native programs were linked against this machine's libraries.

@@ -8,10 +8,8 @@ from pathlib import Path
 from typing import Any, Optional
 
 from .cable import Cable
-from .config import KERNEL, SLOW
+from .config import HARDWARE, SLOW
 from .process import TIMEOUT, HostProcess, wait_until
-
-ARM = KERNEL == "arm"
 
 # ttyS0 is the console.
 UARTS = (1, 2, 3)
@@ -20,20 +18,15 @@ USB_PORTS = (1, 2, 3, 4)
 
 def machine_arguments(directory: Path) -> list[str]:
     """The board, with a character device "uartN" behind each ttySN and "board" behind a PL011."""
-    chardevs = ["console"] + [f"uart{number}" for number in UARTS]
-    arguments = ["-accel", "tcg", "-smp", "2", "-nodefaults", "-display", "none", "-no-reboot"]
-    if ARM:
-        arguments = ["qemu-system-arm", "-M", "virt,highmem=off", *arguments,
-                     "-chardev", f"socket,id=board,path={directory}/board,server=on,wait=off",
-                     "-serial", "chardev:board"]
-    else:
-        # The older PC computes its interrupt routing in AML, which takes minutes under KASAN.
-        arguments = ["qemu-system-x86_64", "-M", "q35,sata=off,smbus=off", *arguments]
-    for name in chardevs:
-        if name != "console":
-            arguments += ["-chardev", f"null,id={name}"]
-        arguments += (["-device", f"pci-serial,chardev={name}"] if ARM
-                      else ["-serial", f"chardev:{name}"])
+    arguments = [*HARDWARE.qemu.split(),
+                 "-accel", "tcg", "-smp", "2", "-nodefaults", "-display", "none", "-no-reboot"]
+    if HARDWARE.device_tree:
+        arguments += ["-chardev", f"socket,id=board,path={directory}/board,server=on,wait=off",
+                      "-serial", "chardev:board"]
+    arguments += HARDWARE.console_port.format("console").split()
+    if "uart" in HARDWARE.lines:
+        for name in (f"uart{number}" for number in UARTS):
+            arguments += ["-chardev", f"null,id={name}", *HARDWARE.uart_port.format(name).split()]
     return arguments
 
 
@@ -47,7 +40,8 @@ class Qemu:
                 *machine_arguments(directory), *arguments,
                 "-chardev", f"file,id=console,path={console}",
                 "-qmp", f"unix:{directory}/qmp",
-                "-device", "qemu-xhci,id=xhci", "-device", "virtio-serial-pci",
+                *(["-device", "qemu-xhci,id=xhci"] if "usb" in HARDWARE.lines else []),
+                "-device", f"virtio-serial-{HARDWARE.virtio_bus}",
                 "-chardev", f"socket,id=agent,path={directory}/agent",
                 "-device", "virtserialport,chardev=agent,name=agent",
             ])

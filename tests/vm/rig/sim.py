@@ -5,16 +5,16 @@ import itertools
 import threading
 from typing import Optional, Sequence
 
-from .config import BUILD, COMMAND_LOG, GUEST_COMMAND_LOG
+from .config import BUILD, COMMAND_LOG, GUEST_COMMAND_LOG, HARDWARE
 from .guest import Guest
 from .process import HostProcess, Process, wait_until
-from .qemu import ARM, UARTS, USB_PORTS
+from .qemu import UARTS, USB_PORTS
 
 PROTOCOLS = ("megaset", "rf300", "easyident-hf", "easyident-lf", "feig")
 LINES = ("pty", "uart", "usb")
 
 # The UART that a board description gives to serdev: the PL011, or COM2
-SERDEV_CHARDEV = "board" if ARM else "uart1"
+SERDEV_CHARDEV = "board" if HARDWARE.device_tree else "uart1"
 
 _serial_numbers = itertools.count()
 
@@ -33,6 +33,7 @@ class Sim:
                  tag: Optional[str] = None, baud: Optional[int] = None,
                  address: Optional[str | int] = None, seed: Optional[int] = None,
                  args: Sequence[str] = (), **settings: object) -> None:
+        assert line in HARDWARE.lines, f"this guest has no {line} line"
         self.guest, self.protocol, self.line, self.address = guest, protocol, line, address
         self.tty = ""
         self.plugged = False
