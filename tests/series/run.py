@@ -17,8 +17,8 @@ MODULAR_SELFTESTS = (
     "a_descriptor_keeps_the_module",
 )
 
-# These load it. test_tree.py has them without that step.
-MODULAR_PATTERNS = ("test_serdev.",)
+# The first loads it, and test_tree.py has those tests without that step. The second unloads it.
+MODULAR_PATTERNS = ("test_serdev.", "test_main_job.Errors.test_usb_pulled_in_a_read")
 
 
 class BuiltInSelftest(Selftest):

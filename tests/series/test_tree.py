@@ -4,7 +4,7 @@
 import re
 import sys
 
-from rig import TOP, GuestTest, Machine, wait_until
+from rig import TOP, GuestTest, Machine, Reader, wait_until
 from rig.config import BUILT_IN
 
 sys.path.append(str(TOP / "tests/cli"))
@@ -55,13 +55,24 @@ class LineDiscipline(GuestTest):
 
 
 class FromBoot:
-    """The serdev tests, where the driver has bound before any process ran."""
+    """The serdev tests of the smoke list, where the driver has bound before any process ran."""
 
     test_autoload_by_alias = None
     test_reader_powers_up_late = None
 
+    def start(self, **options):
+        """No unloading makes the driver forget the last test's reader, so let it miss that."""
+        for name in self.guest.readers():
+            Reader(self.guest, name).wait_state("offline")
+        return super().start(**options)
+
     def modprobe(self):
         return self.online()[0]
+
+
+class FirstUseFromBoot(FromBoot):
+    test_suspend_and_resume = None
+    test_unbind_and_rebind = None
 
 
 if BUILT_IN:
@@ -71,5 +82,11 @@ if BUILT_IN:
     class Rf300(FromBoot, test_serdev.Rf300):
         pass
 
-    class Feig(FromBoot, test_serdev.Feig):
+    class Feig(FirstUseFromBoot, test_serdev.Feig):
+        pass
+
+    class EasyidentHf(FirstUseFromBoot, test_serdev.EasyidentHf):
+        pass
+
+    class EasyidentLf(FirstUseFromBoot, test_serdev.EasyidentLf):
         pass
