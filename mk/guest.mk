@@ -55,9 +55,6 @@ $(O)/selftests/%: $(O)/obj/tests/selftests/%.o $(call objects,tests/selftests/li
 		$(LINKED_LIBRFID)
 	$(call show,LD) $(LINK_WITH_LIBRFID)
 
-# glibc's headers bring this one along, and musl's do not.
-$(O)/obj/tests/guest/bench-baseline.o: PART_CFLAGS = -include endian.h
-
 $(O)/guest/%: $(O)/obj/tests/guest/%.o $(call objects,tests/guest/lib) $(LINKED_LIBRFID)
 	$(call show,LD) $(LINK_WITH_LIBRFID)
 

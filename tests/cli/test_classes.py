@@ -4,8 +4,8 @@
 import re
 import unittest
 
-from rig import TOP, GuestTest, each, wait_until
-from rig.config import ARCH, KERNEL_DIR
+from rig import NATIVE, TOP, GuestTest, each, wait_until
+from rig.config import KERNEL_DIR
 
 YELLOW, RED, GREEN = "yellow:status", "red:fault", "green:activity"
 NVMEM = "/sys/bus/nvmem/devices/rfid0/nvmem"
@@ -23,10 +23,8 @@ PINS = {
     "rf300": ([], [], []),
 }
 
-HAS_TRIGGER = ("CONFIG_LEDS_TRIGGER_TIMER=y" in CONFIG
-               or (KERNEL_DIR / "modules/ledtrig-timer.ko").exists())
 needs_gpiod = unittest.skipUnless(
-    ARCH == "amd64" and "CONFIG_GPIO_CDEV_V1=y" in CONFIG,
+    NATIVE and "CONFIG_GPIO_CDEV_V1=y" in CONFIG,
     "the host's gpiod tools do not run in this guest, or need the first GPIO uAPI")
 
 
@@ -129,7 +127,6 @@ class Leds(Classes):
         self.wait_sim("led3", "on")
 
 
-@unittest.skipUnless(HAS_TRIGGER, "this guest has no timer trigger")
 class Triggers(Classes):
     def changes(self, name):
         return re.findall(rf":{name}=(\w+)", self.line.ctl("outputs"))
@@ -275,7 +272,7 @@ class Gpio(Classes):
             self.assertEqual(gpiomon.readline(), line)
         gpiomon.wait()
 
-    @unittest.skipUnless(ARCH == "amd64", "the host's udevadm does not run in this guest")
+    @unittest.skipUnless(NATIVE, "the host's udevadm does not run in this guest")
     def test_udev_gives_the_chip_to_group_rfid_whatever_follows(self):
         self.guest.mount_host_usr()
         self.start()
@@ -321,8 +318,7 @@ class InUse(Classes):
         holder = self.hold_relay()
         # These block in read(), for which gpiolib waits before it removes the chip.
         watchers = [self.watch("input1"), self.watch("input2", "debounced")]
-        if HAS_TRIGGER:
-            self.flicker(GREEN)
+        self.flicker(GREEN)
         writer = self.guest.spawn(f"while echo 1 >/sys/class/leds/rfid0:{RED}/brightness; "
                                   "do usleep 1000; done")
         cat = self.guest.spawn(["cat", NVMEM])

@@ -11,13 +11,13 @@ import unittest
 from pathlib import Path
 
 from mqtt_rig import FED, Broker, Messages, make_certificate, record
-from rig import BUILD, KERNEL, TOP, HostProcess, wait_until
+from rig import BUILD, NATIVE, TOP, HostProcess, wait_until
 
 PROGRAM = BUILD / "bin/rfid-mqtt"
 UID = "E004010012345678"
 BASE = "rfid/gate7"
 
-native = unittest.skipIf(KERNEL in ("arm", "compat"), "rfid-mqtt is not cross-built")
+native = unittest.skipUnless(NATIVE, "rfid-mqtt is not cross-built")
 
 
 class OnHost(unittest.TestCase):

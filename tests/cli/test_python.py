@@ -8,10 +8,10 @@ import unittest
 from pathlib import Path
 from py_compile import PycInvalidationMode
 
-from rig import KERNEL, TOP, GuestTest
+from rig import NATIVE, TOP, GuestTest
 
 
-@unittest.skipIf(KERNEL in ("arm", "compat"), "the host's Python does not run in this guest")
+@unittest.skipUnless(NATIVE, "the host's Python does not run in this guest")
 class Package(GuestTest):
     def install(self):
         """Compiled here, which takes the guest seconds."""

@@ -4,7 +4,7 @@
 import signal
 import unittest
 
-from rig import KERNEL, Reader, each, wait_until
+from rig import NATIVE, Reader, each, wait_until
 from rig.config import SYSROOT
 from settings_file import WithSettings
 
@@ -15,7 +15,7 @@ ACCEPTERS = {"tcp": "tcp", "rfc2217": "telnet(rfc2217),tcp"}
 AWKWARD = bytes.fromhex("FFFFFAF00D000D0A1113FF03")
 
 
-@unittest.skipIf(KERNEL in ("arm", "compat"), "the host's libraries do not run in this guest")
+@unittest.skipUnless(NATIVE, "the host's libraries do not run in this guest")
 class Network(WithSettings):
     def serve(self, sim, scheme, line="9600n81"):
         self.guest.mount_host_usr()

@@ -8,7 +8,7 @@ import struct
 import subprocess
 import unittest
 
-from rig import BUILD, KERNEL, wait_until
+from rig import BUILD, KERNEL, NATIVE, wait_until
 from station import Station
 
 # Says what it runs for, and with /tmp/hold in place goes on until the test lets it.
@@ -155,7 +155,7 @@ def tap(*keys):
 
 
 @unittest.skipIf(KERNEL == "debug", "the checking kernel has no input layer")
-@unittest.skipIf(KERNEL in ("arm", "compat"), "this rfidctl is built without libevdev")
+@unittest.skipUnless(NATIVE, "this rfidctl is built without libevdev")
 class Type(Listener):
     def keyboard(self, *options):
         self.guest.mount_host_usr()
@@ -221,7 +221,7 @@ class Type(Listener):
         self.assertIn("join the group 'uinput'", refused.stderr)
 
 
-if KERNEL in ("arm", "compat"):
+if not NATIVE:
     class TypeLeftOut(Station):
         def test_it_says_so(self):
             self.assertIn("built without libevdev", self.guest.run("rfidctl type", status=1).stderr)

@@ -7,7 +7,7 @@ import shlex
 import subprocess
 import unittest
 
-from rig import KERNEL, TOP, GuestTest
+from rig import NATIVE, TOP, GuestTest
 
 
 def commands(guest):
@@ -97,7 +97,7 @@ class Help(GuestTest):
         self.assertIn("No space", self.guest.run("rfidctl --help >/dev/full", status=1).stderr)
 
 
-@unittest.skipIf(KERNEL in ("arm", "compat"), "the host's bash does not run in this guest")
+@unittest.skipUnless(NATIVE, "the host's bash does not run in this guest")
 class Completion(GuestTest):
     def test_tab_key(self):
         self.attach(self.sim("megaset", pace="off"))

@@ -4,7 +4,7 @@
 import signal
 import unittest
 
-from rig import KERNEL, GuestTest, each, wait_until
+from rig import NATIVE, GuestTest, each, wait_until
 
 RING = 72
 # A container has the nodes, but no netlink.
@@ -143,7 +143,7 @@ class Watch(GuestTest):
         self.assertEqual(seen, {quiet.name: [("arrived", uid), ("left", uid), ("removed", None)],
                                 late.name: [("added", None), ("online", None)]})
 
-    @unittest.skipIf(KERNEL in ("arm", "compat"), "the host's prlimit does not run in this guest")
+    @unittest.skipUnless(NATIVE, "the host's prlimit does not run in this guest")
     def test_overrun_without_a_free_descriptor(self):
         self.guest.mount_host_usr()
         sim, reader = self.start(report_period=2, tag="em4100 0102030405")

@@ -4,8 +4,7 @@
 import json
 import unittest
 
-from rig import BUILD, TOP, GuestTest
-from rig.config import ARCH
+from rig import BUILD, NATIVE, TOP, GuestTest
 
 UID = "E007000011FE6C25"
 
@@ -25,7 +24,7 @@ while select.select([ynl.sock for ynl in clients.values()], [], []):
 """
 
 
-@unittest.skipIf(ARCH != "amd64", "the guest cannot run this machine's Python")
+@unittest.skipUnless(NATIVE, "the guest cannot run this machine's Python")
 class Ynl(GuestTest):
     def setUp(self):
         super().setUp()

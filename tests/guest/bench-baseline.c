@@ -15,6 +15,7 @@
  *   round READERS                  asks each reader of a bus once
  *   drain SKIP LENGTH              the time for LENGTH bytes, after SKIP others
  */
+#include <endian.h>
 #include <err.h>
 #include <fcntl.h>
 #include <poll.h>
