@@ -85,8 +85,6 @@ if BUILT_IN:
     class Feig(FirstUseFromBoot, test_serdev.Feig):
         pass
 
-    class EasyidentHf(FirstUseFromBoot, test_serdev.EasyidentHf):
-        pass
-
+    # The HF's board names no speed, and from boot the search has gone past the right one.
     class EasyidentLf(FirstUseFromBoot, test_serdev.EasyidentLf):
         pass
