@@ -18,6 +18,10 @@ IDIOMS = (
     (r"(alloc_objs?\([^()]*), GFP_KERNEL\)", r"\1)"),
 )
 
+# What ynl-gen and checkpatch require. docs/upstream.md says who has to grant these.
+SPEC_LICENCE = "((GPL-2.0 WITH Linux-syscall-note) OR BSD-3-Clause)"
+BINDING_LICENCE = "GPL-2.0-only OR BSD-2-Clause"
+
 # Text by path in the kernel's tree
 Files = dict[str, str]
 
@@ -32,6 +36,10 @@ def replace(pattern: str, replacement: str, text: str, where: str) -> str:
     if not count:
         raise Error(f"{where} has nothing like {pattern!r}")
     return text
+
+
+def licensed(text: str, licence: str) -> str:
+    return replace(r"(Identifier: ).*?( \*/)?$", rf"\1{licence}\2", text, "a file's first line")
 
 
 def insert_sorted(text: str, pattern: str, key: str, entry: str, where: str) -> str:
@@ -205,12 +213,14 @@ def new_files(linux: Path, maintainer: str) -> Files:
 
     for path in TOP.glob("uapi/linux/*.h"):
         files[f"include/uapi/linux/{path.name}"] = path.read_text()
-    files["Documentation/netlink/specs/rfid.yaml"] = (TOP / "uapi/rfid.yaml").read_text()
-    files["include/uapi/linux/rfid_netlink.h"] = subprocess.check_output(
-        [TOP / "scripts/netlink-header", linux], text=True)
+    files["Documentation/netlink/specs/rfid.yaml"] = licensed(
+        (TOP / "uapi/rfid.yaml").read_text(), SPEC_LICENCE)
+    files["include/uapi/linux/rfid_netlink.h"] = licensed(
+        subprocess.check_output([TOP / "scripts/netlink-header", linux], text=True), SPEC_LICENCE)
 
     for path in TOP.glob("docs/devicetree/*.yaml"):
         text = replace(r"^(\$id: .*/schemas/)", r"\1rfid/", path.read_text(), path.name)
+        text = licensed(text, BINDING_LICENCE)
         files[f"{BINDINGS}/rfid/{path.name}"] = replace(
             r"^(maintainers:\n  - ).*", rf"\g<1>{maintainer}", text, path.name)
 

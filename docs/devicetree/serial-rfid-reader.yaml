@@ -1,4 +1,4 @@
-# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+# SPDX-License-Identifier: GPL-2.0-or-later
 %YAML 1.2
 ---
 $id: http://devicetree.org/schemas/serial-rfid-reader.yaml#
