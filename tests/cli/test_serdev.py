@@ -109,6 +109,9 @@ class EveryFamily:
         events = [next_tag_event(watch)]
         while events[-1] != ("arrived", new):
             events.append(next_tag_event(watch))
+        # With anticollision, the new tag does not end the old one's hold-off.
+        if self.protocol == "feig" and events[-2:-1] != [("left", old)]:
+            events.insert(-1, next_tag_event(watch))
         self.assertEqual(events[-2], ("left", old))
         self.assert_reads(sim, reader)
 
