@@ -23,10 +23,8 @@ $(O)/lint/userspace/% $(O)/lint/tests/%: IGNORE := PREFER_KERNEL_TYPES BIT_MACRO
 	PREFER_DEFINED_ATTRIBUTE_MACRO PREFER_FALLTHROUGH STRCPY STRNCPY SSCANF_TO_KSTRTO \
 	VOLATILE CAMELCASE
 $(O)/lint/uapi/%: IGNORE := BIT_MACRO
-# The layout that all of the kernel's trace events have
-$(O)/lint/kernel/serial/trace.h.ok: IGNORE := PARENTHESIS_ALIGNMENT OPEN_ENDED_LINE
 # Macros that are loops or tables use an argument twice, or not at all.
-$(patsubst %,$(O)/lint/kernel/%.ok,core/presence.h core/sysfs.c serial/protocols.c \
+$(patsubst %,$(O)/lint/kernel/%.ok,core/presence.h serial/protocols.c \
 	serial/protocols.h tags/iso15693.c tags/lf.c): IGNORE := MACRO_ARG_REUSE MACRO_ARG_UNUSED
 # The one place that tells kernels apart
 $(O)/lint/kernel/compat.h.ok: IGNORE := LINUX_VERSION_CODE CONSTANT_COMPARISON

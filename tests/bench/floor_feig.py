@@ -41,8 +41,8 @@ def _write(blocks: int) -> Exchange:
 
 
 def _work(work: str, blocks: int) -> list[Exchange]:
-    return {"uid": [], "read": [_read(blocks)], "write": [_write(blocks)],
-            "verified-write": [_write(blocks), _read(blocks)]}[work]
+    steps = {"read": [_read], "write": [_write], "verified-write": [_write, _read]}
+    return [step(blocks) for step in steps.get(work, [])]
 
 
 def _seconds(exchanges: list[Exchange]) -> float:

@@ -77,8 +77,9 @@ class Transcript(WithSettings):
             content = re.sub("(?m)^port = .*", f"port = {self.tty}", self.local(step.content))
             self.guest.put(step.path, content)
         elif QUERY.search(step.line):
+            line, output = step.line, step.output
             try:
-                wait_until(lambda: matches(step.output, self.type(step.line)), step.line)
+                wait_until(lambda: matches(output, self.type(line)), line)
             except AssertionError:
                 self.compare(step, self.type(step.line))
                 raise
