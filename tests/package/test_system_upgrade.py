@@ -2,6 +2,7 @@
 """A system that was set up with the packages of version 1.0.0, and then upgraded."""
 
 import unittest
+from pathlib import Path
 
 from rig import TOP, Guest, Reader, Sim, wait_until
 from test_system import System
@@ -21,7 +22,7 @@ class Upgraded(unittest.TestCase):
         self.assertEqual(guest.listdir("/var/lib/dkms/rfid").count("1.0.0"), 0)
         for package in "rfid-dkms", "rfid-tools", "librfid1", "librfid-dev":
             self.assertEqual(guest.run(["dpkg-query", "-W", package]).stdout.split()[1], version)
-        for path in SETTINGS.glob("*/**/*.*"):
+        for path in filter(Path.is_file, SETTINGS.rglob("*")):
             self.assertEqual(guest.get(f"/etc/{path.relative_to(SETTINGS)}"), path.read_bytes())
 
         # The unit that was enabled then brings up the bus, for the user who was a member then.
