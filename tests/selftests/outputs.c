@@ -136,6 +136,8 @@ TEST_F(outputs, so_is_an_off_that_has_failed)
 		wait_until(!offline || !is_online(self->fd));
 		EXPECT_GT(0, set_control(self->fd, RFID_CTRL_RELAY, 0));
 		EXPECT_TRUE(is(&self->station, "relay", "on"));
+		/* Else the reader could go offline only after the mending. */
+		wait_until(!is_online(self->fd));
 		mend_wire_and_expect_off(_metadata, &self->station);
 	}
 }
