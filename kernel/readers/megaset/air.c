@@ -14,8 +14,7 @@
 #define CFG_1_OF_256		BIT(6)
 #define CFG_FULL_MODULATION	BIT(7)
 
-/* The air modes, by falling speed. Each bit gives up one half of it. */
-#define MODE_FASTEST		0
+/* The air modes, by falling speed from 0. Each bit gives up one half of it. */
 #define MODE_LOW_RATE		BIT(0)
 #define MODE_1_OF_256		BIT(1)
 #define MODE_DEFAULT		(MODE_LOW_RATE | MODE_1_OF_256)
