@@ -43,6 +43,6 @@ clean: ## remove the build directory
 	rm -rf $(O)
 
 help:
-	@sed -n 's/^\([a-z-]*\):.* ## /\1\t/p' $(filter-out %.d,$(MAKEFILE_LIST)) | expand -t 16
+	@sed -n 's/^\([a-z-]*\):.* ## /\1\t/p' $(filter-out %.d,$(MAKEFILE_LIST)) | expand -t 20
 
 -include $(shell find $(O)/obj -name '*.d' 2>/dev/null)

@@ -80,6 +80,13 @@ class Settings(WithSettings):
         self.configure(example)
         self.assertIn("lists no port", self.guest.run("rfidctl attach --all").stderr)
 
+    def test_the_file_of_each_release_has_no_mistake(self):
+        files = list(TOP.glob("tests/fixtures/settings/*.conf"))
+        self.assertTrue(files)
+        for path in files:
+            self.configure(path.read_bytes())
+            self.assertEqual(self.guest.run("rfidctl configure").stderr, "", path.name)
+
     def test_mistakes_name_their_lines_and_keep_nobody_down(self):
         sim, other = self.megaset(tag="slix"), self.megaset()
         lines = [
