@@ -27,6 +27,11 @@ KERNEL_REPORT = re.compile(
     r"|kmemleak: .*(suspected|disab)|blocked for more than|detected stall|general protection fault"
     r"|list_(add|del) corruption")
 
+# A booting kernel patches code that its other CPU is running, by way of a breakpoint. QEMU 7.2 can
+# keep a translation with that breakpoint after it has gone. The driver has no part in that.
+STALE_BREAKPOINT = re.compile(rb"int3: 0000 \[#1\]")
+BOOT_TRIES = 3
+
 KMEMLEAK = "/sys/kernel/debug/kmemleak"
 GCOV = "/sys/kernel/debug/gcov"
 
@@ -56,9 +61,31 @@ class Guest:
         RESULTS.mkdir(parents=True, exist_ok=True)
         self.machine = machine
         self.sims: list["Sim"] = []
+        self._log_start = 0
+        self._start_qemu(machine)
+        try:
+            self._await_boot()
+            if machine.load_module and not BUILT_IN:
+                self.run(["modprobe", "rfid"])
+        except AssertionError as error:
+            self.kill()
+            raise GuestLost(f"{error}\n{self._console_tail()}") from None
+
+    def _await_boot(self) -> None:
+        for left in reversed(range(BOOT_TRIES)):
+            try:
+                self._agent.await_reply(0, timeout=180)
+                return
+            except GuestLost:
+                if not left or not STALE_BREAKPOINT.search(self.console.read_bytes()):
+                    raise
+            self.kill()
+            print(f"QEMU ran stale code while booting, and boots again: {self.console}", flush=True)
+            self._start_qemu(self.machine)
+
+    def _start_qemu(self, machine: Machine) -> None:
         self.directory = Path(tempfile.mkdtemp(prefix="rfid-"))
         self.console = RESULTS / f"console-{self.directory.name}.log"
-        self._log_start = 0
         self.qemu = Qemu(self.directory, self.console, [
             "-m", str(machine.memory), *machine.qemu_arguments(self.directory), "-append",
             f"console={HARDWARE.console} loglevel=5 oops=panic panic=-1 "
@@ -70,13 +97,6 @@ class Guest:
             "trace_options=norecord-cmd "
             + machine.cmdline])
         self._agent = Agent(self.qemu.agent)
-        try:
-            self._agent.await_reply(0, timeout=180)
-            if machine.load_module and not BUILT_IN:
-                self.run(["modprobe", "rfid"])
-        except AssertionError as error:
-            self.kill()
-            raise GuestLost(f"{error}\n{self._console_tail()}") from None
 
     def __enter__(self) -> "Guest":
         return self
