@@ -14,7 +14,10 @@
 #define MEGASET_YIELD_MS	130
 /* An "off" is sent again this often, so that it gets through as soon as the line does. */
 #define MEGASET_OFF_MS		45
-#define MEGASET_OFF_TRIES	4
+#define MEGASET_OFF_TRIES	5
+/* A request that a cut wire has broken off takes up to two for its arguments, so those hurry. */
+#define MEGASET_HASTY_OFF_MS	5
+#define MEGASET_HASTY_OFF_TRIES	2
 
 struct megaset_request {
 	const u8 *command;
@@ -223,17 +226,30 @@ static int send_switch(struct rfid_reader *reader, const struct megaset_switch *
 			strlen(request->command), think_ms);
 }
 
+static int repeat_off(struct rfid_reader *reader, const struct megaset_switch *request)
+{
+	unsigned int think_ms = MEGASET_HASTY_OFF_MS;
+	int tries, err;
+
+	for (tries = 1;; tries++) {
+		err = send_switch(reader, request, think_ms);
+		if ((err != -ETIMEDOUT && err != -EBADMSG) || tries == MEGASET_OFF_TRIES)
+			return err;
+		if (tries == MEGASET_HASTY_OFF_TRIES)
+			think_ms = MEGASET_OFF_MS;
+	}
+}
+
 static int switch_attempt(struct rfid_reader *reader, void *arg)
 {
 	const struct megaset_switch *request = arg;
 	struct megaset *ms = reader->priv;
-	int tries, err = -ETIMEDOUT;
 	u32 code;
+	int err;
 
 	/* "Off" cannot wait for GER. But the reply may be an older one, so it proves nothing. */
 	if (request->off && !ms->in_step) {
-		for (tries = 0; tries < MEGASET_OFF_TRIES && err == -ETIMEDOUT; tries++)
-			err = send_switch(reader, request, MEGASET_OFF_MS);
+		err = repeat_off(reader, request);
 		if (err)
 			return err;
 	}
