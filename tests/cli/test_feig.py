@@ -100,6 +100,15 @@ class Tags(Feig):
         self.assertEqual(self.line.peek(self.uid, 0, 256), pattern(256))
         self.assertEqual(self.count("B0:24"), 2)
 
+    def test_a_write_that_fails_once_is_repeated_whole(self):
+        self.start()
+        self.place()
+        self.line.ctl("clear")
+        self.line.ctl("fault write-lost")
+        self.reader.ctl("write 0", pattern(128))
+        self.assertEqual(self.line.peek(self.uid, 0, 128), pattern(128))
+        self.assertEqual(self.count("B0:24"), 2)
+
     def test_wide_blocks_in_the_tags_order(self):
         self.start(wide_order="tag")
         self.reader.ctl("set reverse-blocks=on")

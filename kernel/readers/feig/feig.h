@@ -45,7 +45,8 @@ struct feig_request {
  * @tag_ms: the longest that it takes for a command on a tag
  * @resets_field: ONT cannot be switched off, so each inventory needs a reset of the field
  * @new_outputs: it has command 72 in place of 71
- * @single_blocks: a transfer of several blocks has failed in this call
+ * @chain_failed: a transfer of several blocks has failed in this call
+ * @single_blocks: the rest of this call is done block by block
  * @watching: watch-inputs was on when the inputs were last read
  * @tags: how many the latest inventory has shown
  * @check_due: when to see next whether it has restarted
@@ -66,6 +67,7 @@ struct feig {
 	unsigned int tag_ms;
 	bool resets_field;
 	bool new_outputs;
+	bool chain_failed;
 	bool single_blocks;
 	bool watching;
 	unsigned int tags;

@@ -102,7 +102,10 @@ static int chain_step(struct rfid_reader *reader, struct rfid_tag_op *op, struct
 	return memcmp(buf, back, count * size) ? -EIO : len;
 }
 
-/* What fails for the tag's sake is done again block by block, which shows where and why. */
+/*
+ * What the tag refuses is done again block by block, which shows where and why. One
+ * -EIO may be a mere error on the air, and is not worth so many more exchanges.
+ */
 static int feig_chain(struct rfid_reader *reader, struct rfid_tag_op *op, struct rfid_span *spans,
 		      unsigned int count)
 {
@@ -113,7 +116,8 @@ static int feig_chain(struct rfid_reader *reader, struct rfid_tag_op *op, struct
 		while (spans->done < spans->length) {
 			ret = chain_step(reader, op, spans);
 			if (ret == -EIO || ret == -EROFS || ret == -EOPNOTSUPP) {
-				feig->single_blocks = true;
+				feig->single_blocks = ret != -EIO || feig->chain_failed;
+				feig->chain_failed = true;
 				return -EIO;
 			}
 			if (ret < 0)
@@ -163,6 +167,7 @@ static void feig_close(struct rfid_reader *reader, struct rfid_tag_op *op)
 {
 	struct feig *feig = reader->priv;
 
+	feig->chain_failed = false;
 	feig->single_blocks = false;
 }
 
