@@ -84,10 +84,11 @@ static unsigned int count_speeds(const struct rfid_serial_driver *driver)
 	return count;
 }
 
+/* A scan ends by asking its first address again, since stray bytes spoil the first request. */
 static unsigned int count_addresses(const struct rfid_serial_driver *driver,
 				    const struct rfid_port_config *config)
 {
-	return is_scan(config) ? driver->addresses : config->num_addresses;
+	return is_scan(config) ? driver->addresses + 1 : config->num_addresses;
 }
 
 /* Is the probe that the search has come to one to make? The protocols may have changed. */
@@ -110,7 +111,7 @@ static void probe(const struct rfid_search *search, struct rfid_port *port,
 	bool found;
 
 	if (is_scan(config))
-		address = search->address;
+		address = search->address % spec->driver->addresses;
 	else if (config->num_addresses)
 		address = config->addresses[search->address];
 	reader = rfid_station_create(port, spec, address);

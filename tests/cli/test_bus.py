@@ -137,6 +137,8 @@ class Bus(Station):
 
     def test_scan(self):
         self.simulate(address="0,7,998", baud=19200)
+        # The first request is spoilt, as it is by bytes that were on the line before.
+        self.line.ctl("fault drop-in")
         found = self.guest.run(["rfidctl", "--json", "attach", self.line.tty, "--scan",
                                 "--protocol", "megaset", "--baud", "19200", "--background"],
                                timeout=180).json()
