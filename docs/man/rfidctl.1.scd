@@ -206,7 +206,7 @@ Every command under *TAG COMMANDS* also takes:
 	*save* warns if it has stored a relay that is on.
 
 *eeprom read* [_OFFSET_ _LENGTH_] [*--raw*]++
-*eeprom write* _OFFSET_ (_HEX_... | *--file* _FILE_ [*--raw*])
+*eeprom write* _OFFSET_ (_HEX_... | *--text* _TEXT_ | *--file* _FILE_ [*--raw*])
 	As *read* and *write*, on the reader's own memory.
 
 *raw* (_HEX_... | *--text* _TEXT_)
@@ -247,9 +247,10 @@ Every command under *TAG COMMANDS* also takes:
 	and ASCII dump; elsewhere it is one line of hex. *--raw* outputs the bytes
 	themselves.
 
-*write* _OFFSET_ (_HEX_... | *--file* _FILE_ [*--raw*])
-	Write memory. The file holds hex, or with *--raw* the bytes themselves.
-	It may also hold the output of *od -Ax -tx1*, *xxd*, *hexdump -C* or *read*;
+*write* _OFFSET_ (_HEX_... | *--text* _TEXT_ | *--file* _FILE_ [*--raw*])
+	Write memory. _TEXT_ is written as it is, with no end mark; for text that a
+	phone can read, see *ndef write*. The file holds hex, or with *--raw* the
+	bytes themselves. It may also hold the output of *od -Ax -tx1*, *xxd*, *hexdump -C* or *read*;
 	the addresses in it are not used.
 
 *fill* _BYTE_ [_OFFSET_ _LENGTH_]

@@ -66,6 +66,11 @@ class Output(ToolTest):
             self.assertEqual(self.line.peek(self.uid, 8, 8).hex(), "0000deadbeef0000", words)
         self.assertIn("add --raw", self.error("write 0 --file /tmp/bytes")["message"])
 
+    def test_text_is_written_as_it_is(self):
+        self.start("megaset", "slix fill=ff")
+        self.reader.ctl("write 1 --text", "CAFE für $1")
+        self.assertEqual(self.line.peek(self.uid, 0, 14), b"\xffCAFE f\xc3\xbcr $1\xff")
+
     def test_errors_name_cause_and_step(self):
         self.start("megaset", f"slix {UID}")
         for length in 113, 1000000:

@@ -55,13 +55,47 @@ static enum status load_hex(const char *path, uint8_t *data, uint32_t *length)
 	return count ? STATUS_DONE : fail(EINVAL, "%s holds no bytes", path);
 }
 
+static enum status load_raw(const char *path, uint8_t *data, uint32_t *length)
+{
+	struct errmsg err;
+	uint8_t *content;
+	ssize_t count = input_file(path, RFID_MAX_TRANSFER, &content, &err);
+
+	if (count < 0)
+		return fail(count, "%s", err.text);
+	memcpy(data, content, count);
+	free(content);
+	if (!strcmp(path, "-"))
+		path = "standard input";
+	*length = count;
+	return count ? STATUS_DONE : fail(EINVAL, "%s holds no bytes", path);
+}
+
+static enum status copy_text(const char *text, uint8_t **data, uint32_t *length)
+{
+	*data = must(strdup(text));
+	*length = strlen(text);
+	return *length ? STATUS_DONE : usage("the value of --text is empty");
+}
+
 /* The data that follows OFFSET. The caller frees @data, also on failure. */
 static enum status get_data(const struct cli *cli, uint8_t **data, uint32_t *length)
 {
-	if (cli->argc > 1 || !cli->opt[OPT_FILE] || cli->opt[OPT_RAW])
+	if ((cli->argc > 1) + !!cli->opt[OPT_TEXT] + !!cli->opt[OPT_FILE] != 1)
+		return usage("give the data in one way: as HEX, with --text or with --file");
+	if (cli->opt[OPT_RAW] && !cli->opt[OPT_FILE])
+		return usage("--raw belongs to --file");
+	if (cli->opt[OPT_TEXT])
+		return copy_text(cli->opt[OPT_TEXT], data, length);
+	if (cli->argc > 1 && !strcmp(cli->argv[1], "-"))
+		return usage("to take the data from standard input, use --file -");
+	if (cli->argc > 1)
 		return refuse_dump(cli->argv + 1, cli->argc - 1) ?:
 		       parse_data(cli, 1, data, length);
+
 	*data = must(malloc(RFID_MAX_TRANSFER));
+	if (cli->opt[OPT_RAW])
+		return load_raw(cli->opt[OPT_FILE], *data, length);
 	return load_hex(cli->opt[OPT_FILE], *data, length);
 }
 

@@ -5,9 +5,11 @@
 #include "rfidctl.h"
 #include "tags.h"
 
-#define DATA_OPTIONS	(OPT(RAW) | OPT(FILE))
-#define DATA_SYNOPSIS	"OFFSET (HEX... | --file FILE [--raw])"
-#define DATA_DETAILS	"FILE holds hex, or with --raw the bytes themselves; - is standard input."
+#define DATA_OPTIONS	(OPT(TEXT) | OPT(RAW) | OPT(FILE))
+#define DATA_SYNOPSIS	"OFFSET (HEX... | --text TEXT | --file FILE [--raw])"
+#define DATA_DETAILS \
+	"TEXT is written as it is, with no end mark. FILE holds hex, or with --raw the\n" \
+	"bytes themselves; - is standard input."
 #define REPEAT_DELAY_HELP \
 	"  --repeat-delay SECONDS  ignore a tag that has just arrived before\n"
 #define CONFIRMED	"--uid E004011012345678 --irreversible"
@@ -82,7 +84,7 @@ const struct command commands[] = {
 	  "read 0 16\nread 0x10 4 --raw > part.bin" },
 	{ "write", cmd_write, 1, INT_MAX, TAG_OPTIONS | DATA_OPTIONS, DATA_SYNOPSIS,
 	  "write the tag's memory", DATA_DETAILS,
-	  "write 0 de ad be ef\nwrite 0x10 --file part.bin --raw" },
+	  "write 0 de ad be ef\nwrite 0 --text Hello\nwrite 0x10 --file part.bin --raw" },
 	{ "fill", cmd_fill, 1, 3, TAG_OPTIONS, "BYTE [OFFSET LENGTH]", "set bytes to one value",
 	  "BYTE is hex. By default all user memory is set.", "fill 00\nfill ff 16 32" },
 	{ "batch", cmd_batch, 1, INT_MAX, TAG_OPTIONS, "STEP...", "read, write and fill in one go",
@@ -126,9 +128,9 @@ const struct command commands[] = {
 	{ "lock", cmd_lock, 2, 2, TAG_OPTIONS, "OFFSET LENGTH", "lock whole blocks for good", NULL,
 	  "lock 0 4 " CONFIRMED },
 	{ "afi", cmd_afi, 1, 1, TAG_OPTIONS, "BYTE|lock", "write or lock the application family",
-	  NULL, "afi 07\nafi lock " CONFIRMED },
+	  "'rfidctl tag' shows it.", "afi 07\nafi lock " CONFIRMED },
 	{ "dsfid", cmd_dsfid, 1, 1, TAG_OPTIONS, "BYTE|lock", "write or lock the storage format",
-	  NULL, "dsfid 3e\ndsfid lock " CONFIRMED },
+	  "'rfidctl tag' shows it.", "dsfid 3e\ndsfid lock " CONFIRMED },
 	{ "state", cmd_state, 1, 1, TAG_OPTIONS, "select|quiet|ready",
 	  "change the state of an ISO 15693 tag", "A quiet tag is found by its UID only.",
 	  "state quiet\nstate ready --uid E004011012345678" },

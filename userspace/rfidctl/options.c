@@ -214,39 +214,13 @@ enum status parse_call(struct cli *cli)
 			 RFID_MAX_PASSWORD, &call->password.len);
 }
 
-static enum status load_raw(const char *path, uint8_t *data, uint32_t *length)
-{
-	struct errmsg err;
-	uint8_t *content;
-	ssize_t count = input_file(path, RFID_MAX_TRANSFER, &content, &err);
-
-	if (count < 0)
-		return fail(count, "%s", err.text);
-	memcpy(data, content, count);
-	free(content);
-	if (!strcmp(path, "-"))
-		path = "standard input";
-	*length = count;
-	return count ? STATUS_DONE : fail(EINVAL, "%s holds no bytes", path);
-}
-
-/* Takes the arguments from @first on, or a raw --file. The caller frees @data in any case. */
+/* Takes the arguments from @first on as hex. The caller frees @data in any case. */
 enum status parse_data(const struct cli *cli, int first, uint8_t **data, uint32_t *length)
 {
 	enum status status = STATUS_DONE;
-	bool words = cli->argc > first;
 
 	*data = must(malloc(RFID_MAX_TRANSFER));
 	*length = 0;
-	if (words == !!cli->opt[OPT_FILE])
-		return usage("give the data either as HEX or with --file");
-	if (!words)
-		return load_raw(cli->opt[OPT_FILE], *data, length);
-	if (cli->opt[OPT_RAW])
-		return usage("--raw belongs to --file");
-	if (!strcmp(cli->argv[first], "-"))
-		return usage("to take the data from standard input, use --file -");
-
 	for (int i = first; !status && i < cli->argc; i++) {
 		uint32_t count = 0;
 
