@@ -130,3 +130,10 @@ class Completion(GuestTest):
             shell.write(f"rfidctl {typed}\t\x01echo =\n")
             self.assertEqual(shell.expect("\n=rfidctl.*\n").splitlines()[-1],
                              f"=rfidctl {completed}")
+
+    def test_a_model_is_not_expanded(self):
+        self.guest.mount_host_usr()
+        self.guest.put("/tmp/rc", (TOP / "userspace/rfidctl/rfidctl.bash").read_text() + """
+            tool() { printf '%s\\n' 'rfid0 online x  [$((6*7))]' 'rfid1 online y  [door-1.a]'; }
+            COMP_WORDS=(tool -d ''); COMP_CWORD=2; _rfidctl tool; echo "${COMPREPLY[@]}" """)
+        self.assertEqual(self.guest.run("/usr/bin/bash /tmp/rc").stdout, "rfid0 rfid1 door-1.a\n")

@@ -28,8 +28,9 @@ _rfidctl_value()
 		if [[ $cur == */* ]]; then
 			_rfidctl_files
 		else
+			# compgen expands its words, and a reader's model may end in brackets too.
 			_rfidctl_offer "$("$program" list 2>/dev/null |
-				sed -n 'h; s/^\(rfid[0-9]*\) .*/\1/p; g; s/.*  \[\(.*\)\]$/\1/p')"
+				sed -n 'h; s/^\(rfid[0-9]*\) .*/\1/p; g; s/.*  \[\([[:alnum:]._-]*\)\]$/\1/p')"
 		fi
 		;;
 	--protocol)
