@@ -32,6 +32,13 @@ class Attach(GuestTest):
         self.assertIn("not an RFID reader", self.guest.run("rfidctl -d /dev/null tag",
                                                            status=1).stderr)
 
+    def test_background_without_standard_input(self):
+        sim = self.sim("megaset", pace="off")
+        self.guest.run(f"rfidctl attach {sim.tty} --protocol megaset --background <&-")
+        Reader(self.guest, "rfid0").ctl("get rf")
+        self.guest.run(["rfidctl", "detach", sim.tty])
+        self.assertIn("cannot write", self.guest.run("rfidctl --help >&-", status=1).stderr)
+
     def test_foreground_ends(self):
         sim = self.sim("easyident-hf", "usb", pace="off")
         for number in signal.SIGINT, signal.SIGTERM:

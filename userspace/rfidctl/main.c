@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* rfidctl: finds the command on the line, and runs it. */
+#include <fcntl.h>
+#include <unistd.h>
+
 #include "rfidctl.h"
 
 /* Returns how many of the arguments spell the command's name, or 0. */
@@ -91,11 +94,28 @@ static enum status run(struct cli *cli)
 	       command->run(cli);
 }
 
+/*
+ * A tty or a node must not get the number of a standard descriptor that is closed. With
+ * O_PATH, reading and writing that descriptor still fail.
+ */
+static void reserve_standard_descriptors(void)
+{
+	int fd;
+
+	do
+		fd = open("/dev/null", O_PATH);
+	while (fd >= 0 && fd <= STDERR_FILENO);
+	if (fd >= 0)
+		close(fd);
+}
+
 int main(int argc, char **argv)
 {
 	struct cli cli = {};
-	enum status status = parse_options(&cli, argc, argv) ?: run(&cli);
+	enum status status;
 
+	reserve_standard_descriptors();
+	status = parse_options(&cli, argc, argv) ?: run(&cli);
 	rfid_close(cli.reader);
 	if ((fflush(stdout) || ferror(stdout)) && !status)
 		return fail(errno, "cannot write the result: %s", strerror(errno));
