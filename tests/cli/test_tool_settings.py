@@ -128,6 +128,13 @@ class Settings(WithSettings):
                 self.assertNotIn(f"line {number}: ", told)
         self.assertEqual(self.guest.readers(), [])
 
+    def test_an_address_that_cannot_be_read(self):
+        sim = self.megaset(address="1")
+        self.configure(f"[door]\nport = {sim.tty}\nAddress 5\nrelay = on\n")
+        self.assertRegex(self.rfidctl("attach", "door", "--background").wait(1).stderr,
+                         "line 3: .*this reader is left out")
+        self.assertEqual(sim.get("relay"), "off")
+
     def test_a_file_that_is_no_text(self):
         sim = self.megaset()
         self.configure(b"\x7fELF\0\0\1")

@@ -166,6 +166,15 @@ static const struct key {
 	[KEY_TIMEOUT]	= { .name = "timeout",	.parse = parse_timeout },
 };
 
+/* Returns what to add to the message. */
+static const char *note_mistake_in(struct section *section, const struct key *key)
+{
+	if (!key->identifies)
+		return "";
+	section->broken = true;
+	return "; this reader is left out";
+}
+
 static void take_option(struct parser *parser, enum section_key id, const char *value)
 {
 	struct section *section = parser->section;
@@ -179,11 +188,9 @@ static void take_option(struct parser *parser, enum section_key id, const char *
 	else
 		ret = key->parse(section, value, &err);
 	section->key_lines[id] = parser->line;
-	if (!ret)
-		return;
-	section->broken |= key->identifies;
-	mistake(parser->settings, parser->line, "%s: %s%s", key->name, err.text,
-		key->identifies ? "; this reader is left out" : "");
+	if (ret)
+		mistake(parser->settings, parser->line, "%s: %s%s", key->name, err.text,
+			note_mistake_in(section, key));
 }
 
 static void take_control(struct parser *parser, const char *name, const char *value)
@@ -333,15 +340,27 @@ static char *without_comment(char *line)
 	return trim(line);
 }
 
+/* A malformed line, such as "address 5", is a mistake in the key that it begins with. */
+static const char *note_bad_line(struct section *section, const char *line)
+{
+	size_t length = strcspn(line, BLANKS "=:");
+
+	for (int id = 0; section && id < NUM_KEYS; id++)
+		if (length == strlen(keys[id].name) && !strncasecmp(line, keys[id].name, length))
+			return note_mistake_in(section, &keys[id]);
+	return "";
+}
+
 static void parse_line(struct parser *parser, char *line)
 {
 	if (*line == '[')
 		begin_section(parser, line);
 	else if (strlen(line) > MAX_LINE)
-		mistake(parser->settings, parser->line, "it is longer than %d bytes", MAX_LINE);
+		mistake(parser->settings, parser->line, "it is longer than %d bytes%s", MAX_LINE,
+			note_bad_line(parser->section, line));
 	else if (ini_parse_string(line, on_pair, parser))
-		mistake(parser->settings, parser->line, "'%s' is neither KEY = VALUE nor [NAME]",
-			line);
+		mistake(parser->settings, parser->line, "'%s' is neither KEY = VALUE nor [NAME]%s",
+			line, note_bad_line(parser->section, line));
 }
 
 bool section_covers(const struct section *section, uint32_t address)
