@@ -153,6 +153,17 @@ class Settings(WithSettings):
         self.assertEqual([self.named(name).json("get hold-off")["hold-off"]
                           for name in ("in", "out-5")], [300, 900])
 
+    def test_one_of_several_is_waited_for(self):
+        sim = self.megaset(address="2,5")
+        self.configure(f"[out]\nport = {sim.tty}\nprotocol = megaset\naddress = 2,5\n")
+        for name in "out-3", "out-05", "out-":
+            self.rfidctl("-d", name, "watch").wait(1)
+        run = self.rfidctl("-d", "OUT-5", "run", "--", "sh", "-c", "echo $RFID_NAME")
+        run.expect("waiting for scans", "stderr")
+        self.rfidctl("attach", "out", "--background").wait()
+        sim.ctl("@5 place slix")
+        self.assertEqual(run.readline(), "out-5")
+
     def test_a_killed_or_detached_port_of_all(self):
         sims = {name: self.megaset() for name in ("a", "b")}
         self.configure("".join(f"[{name}]\nport = {sim.tty}\n" for name, sim in sims.items()))

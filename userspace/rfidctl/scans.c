@@ -16,7 +16,7 @@ static enum status check_reader(struct cli *cli)
 
 	if (name && rfid_name_in(name)) {
 		settings_load(&settings, NULL, NULL);
-		listed = settings_find(&settings, rfid_name_in(name));
+		listed = settings_have_reader(&settings, rfid_name_in(name));
 		settings_free(&settings);
 	}
 	return listed ? STATUS_DONE : chosen_reader(cli, &number);

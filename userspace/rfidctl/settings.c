@@ -489,6 +489,32 @@ void settings_tell_mistakes(const struct settings *settings)
 		inform("%s: further mistakes are not shown", settings->path);
 }
 
+/* Whether @name is NAME-ADDRESS for one of the several readers of @section. */
+static bool names_one_of(const struct section *section, const char *name)
+{
+	const struct rfid_port_config *config = &section->options.config;
+	const char *dash = strrchr(name, '-');
+	char given[RFID_READER_NAME_SIZE];
+	uint64_t address;
+
+	if (config->num_addresses < 2 && !(config->flags & RFID_PORT_SCAN))
+		return false;
+	if (!dash || input_number(dash + 1, 0, RFID_NO_ADDRESS - 1, &address, NULL))
+		return false;
+	section_reader_name(section, true, address, given);
+	return !strcasecmp(given, name) && section_covers(section, address);
+}
+
+bool settings_have_reader(const struct settings *settings, const char *name)
+{
+	const struct section *section = NULL;
+
+	while ((section = next_section(settings, section)))
+		if (!strcasecmp(section->name, name) || names_one_of(section, name))
+			return true;
+	return false;
+}
+
 const struct section *settings_find(const struct settings *settings, const char *name)
 {
 	const struct section *section = NULL;

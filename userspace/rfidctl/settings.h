@@ -98,6 +98,7 @@ static inline struct section *next_section(const struct settings *settings,
 int settings_load(struct settings *settings, const char *path, struct errmsg *err);
 void settings_free(struct settings *settings);
 void settings_tell_mistakes(const struct settings *settings);
+bool settings_have_reader(const struct settings *settings, const char *name);
 const struct section *settings_find(const struct settings *settings, const char *name);
 bool is_serdev_name(const char *port);
 bool section_covers(const struct section *section, uint32_t address);
