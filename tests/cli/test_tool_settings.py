@@ -135,6 +135,10 @@ class Settings(WithSettings):
                          "line 3: .*this reader is left out")
         self.assertEqual(sim.get("relay"), "off")
 
+    def test_detach_names_a_file_that_is_missing(self):
+        self.assertIn("/tmp/none.conf: No such file",
+                      self.rfidctl("detach", "door", "--config=/tmp/none.conf").wait(1).stderr)
+
     def test_a_file_that_is_no_text(self):
         sim = self.megaset()
         self.configure(b"\x7fELF\0\0\1")

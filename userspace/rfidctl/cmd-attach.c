@@ -83,10 +83,13 @@ static enum status find_port(const struct cli *cli, bool tell_mistakes, char por
 	struct settings settings;
 	struct errmsg err;
 	struct url url;
+	int ret;
 
 	if (is_url(word) && url_parse(word, &url, &err))
 		return usage("%s", err.text);
-	settings_load(&settings, cli->opt[OPT_CONFIG], &err);
+	ret = settings_load(&settings, cli->opt[OPT_CONFIG], &err);
+	if (ret && cli->opt[OPT_CONFIG])
+		return fail(ret, "%s", err.text);
 	if (tell_mistakes)
 		settings_tell_mistakes(&settings);
 	section = *word ? settings_find(&settings, word) : NULL;
