@@ -14,7 +14,7 @@ void print_item(const struct rfid_item *item, const char *prefix)
 			continue;
 		snprintf(label, sizeof(label), "%s%s ", prefix, name);
 		print_field(label, NULL);
-		print_escaped(value, strlen(value));
+		print_safely(value, strlen(value));
 		putchar('\n');
 	}
 }

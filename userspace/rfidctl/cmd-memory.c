@@ -171,14 +171,23 @@ static enum status show_done(const struct cli *cli, uint32_t offset, uint32_t le
 	return finish(cli, result);
 }
 
+/* What is too long for one call is mostly too long for the tag, whose size tells the user more. */
+static int refuse_length(struct cli *cli, uint32_t length)
+{
+	int ret = bind_tag(cli);
+
+	if (ret)
+		return ret;
+	return length > cli->call.tag.size ? -ERANGE : -EMSGSIZE;
+}
+
 static enum status move(struct cli *cli, enum rfid_segment_op op, uint32_t offset, uint8_t *data,
 			uint32_t length)
 {
 	int ret;
 
-	/* Beyond what one call takes is beyond the tag too, whose size tells the user more. */
 	if (length > RFID_MAX_TRANSFER)
-		ret = bind_tag(cli) ?: length > cli->call.tag.size ? -ERANGE : -EMSGSIZE;
+		ret = refuse_length(cli, length);
 	else
 		ret = transfer(cli, op, offset, data, length);
 	return ret ? fail_call(cli, ret) : STATUS_DONE;

@@ -12,14 +12,6 @@ static const char *const field_keys[] = {
 	[RFID_NDEF_LANGUAGE]	= "language",
 };
 
-void print_escaped(const void *text, size_t len)
-{
-	char *safe = must(text_escape(text, len));
-
-	fputs(safe, stdout);
-	free(safe);
-}
-
 /* For a call of the library that leaves a @message if the fault is not the reader's. */
 enum status fail_content(struct cli *cli, int error, const char *message)
 {
@@ -60,7 +52,7 @@ static bool print_part(const struct rfid_ndef *ndef, int index, const char *befo
 	if (len < 0)
 		return false;
 	fputs(before, stdout);
-	print_escaped(value, len);
+	print_safely(value, len);
 	fputs(after, stdout);
 	return true;
 }

@@ -3,7 +3,6 @@
 #include <limits.h>
 
 #include "rfidctl.h"
-#include "tags.h"
 
 #define DATA_OPTIONS	(OPT(TEXT) | OPT(RAW) | OPT(FILE))
 #define DATA_SYNOPSIS	"OFFSET (HEX... | --text TEXT | --file FILE [--raw])"

@@ -75,6 +75,15 @@ static bool is_abbreviated(const char *word, int id)
 	return strcspn(word, "=") != strlen("--") + strlen(options[id].name);
 }
 
+static int option_id(int c)
+{
+	if (c == 'd')
+		return OPT_DEVICE;
+	if (c == 'h')
+		return OPT_HELP;
+	return c - LONG_BASE;
+}
+
 /* Leaves the other words, in their order, at the start of @argv. */
 enum status parse_options(struct cli *cli, int argc, char **argv)
 {
@@ -86,7 +95,7 @@ enum status parse_options(struct cli *cli, int argc, char **argv)
 	while (optind < argc) {
 		const char *word = argv[optind];
 		int c = getopt_long(argc, argv, "-:d:h", options, NULL);
-		int id = c == 'd' ? OPT_DEVICE : c == 'h' ? OPT_HELP : c - LONG_BASE;
+		int id = option_id(c);
 
 		if (c < 0)
 			break;

@@ -239,10 +239,6 @@ struct holder {
 bool is_same_tty(const struct stat *a, const struct stat *b);
 size_t find_holders(const char *tty, struct holder *holders, size_t room);
 
-/* image.c */
-bool is_user_memory(const struct rfid_area *area);
-enum status lay_out_image(const struct rfid_tag *tag, struct tagfile *image);
-
 /* cmd-info.c and cmd-control.c, for other commands */
 struct json_object *describe_reader(const struct rfid_info *info);
 void describe_controls(struct cli *cli, struct json_object *object);
@@ -253,6 +249,7 @@ enum status cmd_batch(struct cli *cli);
 enum status cmd_beep(struct cli *cli);
 enum status cmd_check(struct cli *cli);
 enum status cmd_configure(struct cli *cli);
+enum status cmd_convert(struct cli *cli);
 enum status cmd_defaults(struct cli *cli);
 enum status cmd_detach(struct cli *cli);
 enum status cmd_dsfid(struct cli *cli);
@@ -262,6 +259,8 @@ enum status cmd_eeprom_write(struct cli *cli);
 enum status cmd_fill(struct cli *cli);
 enum status cmd_get(struct cli *cli);
 enum status cmd_info(struct cli *cli);
+enum status cmd_item_read(struct cli *cli);
+enum status cmd_item_write(struct cli *cli);
 enum status cmd_list(struct cli *cli);
 enum status cmd_lock(struct cli *cli);
 enum status cmd_ndef_read(struct cli *cli);
@@ -275,6 +274,7 @@ enum status cmd_restore(struct cli *cli);
 enum status cmd_run(struct cli *cli);
 enum status cmd_save(struct cli *cli);
 enum status cmd_set(struct cli *cli);
+enum status cmd_show(struct cli *cli);
 enum status cmd_state(struct cli *cli);
 enum status cmd_tag(struct cli *cli);
 enum status cmd_tags(struct cli *cli);

@@ -34,7 +34,6 @@ void print_tag(const struct tag_view *view);
 struct json_object *describe_tag(const struct tag_view *view);
 
 /* cmd-ndef.c */
-void print_escaped(const void *text, size_t len);
 void print_ndef_record(const struct rfid_ndef *ndef, int index);
 void describe_ndef(const struct rfid_ndef *ndef, struct json_object *object);
 enum status fail_content(struct cli *cli, int error, const char *message);
@@ -44,14 +43,11 @@ void print_item(const struct rfid_item *item, const char *prefix);
 void describe_item(const struct rfid_item *item, struct json_object *object);
 
 /* image.c */
+bool is_user_memory(const struct rfid_area *area);
+enum status lay_out_image(const struct rfid_tag *tag, struct tagfile *image);
 enum status need_memory_access(const struct cli *cli);
 void warn_if_truncated(const struct rfid_tag *tag);
 enum status pick_output_format(const struct cli *cli, const char *path,
 			       enum tagfile_format *format);
-
-enum status cmd_convert(struct cli *cli);
-enum status cmd_item_read(struct cli *cli);
-enum status cmd_item_write(struct cli *cli);
-enum status cmd_show(struct cli *cli);
 
 #endif
