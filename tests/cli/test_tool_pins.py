@@ -4,7 +4,7 @@
 import json
 import re
 
-from rig import GuestTest
+from rig import GuestTest, Reader
 from station import Station
 
 TAG = "uid wait password irreversible verify no-verify"
@@ -123,6 +123,33 @@ class Json(Station):
                     *(f"item.{name}" for name in item.split()))
         self.pinned(self.guest.run("rfidctl --json convert /tmp/a.json /tmp/a.nfc").json(),
                     "uid format")
+
+    def test_content_of_files(self):
+        def shown(blocks):
+            self.guest.put("/tmp/a.eml", blocks.replace(" ", "\n"))
+            found = keys(self.guest.run("rfidctl --json show /tmp/a.eml").json())
+            return {key for key in found if key.startswith("ndef")}
+
+        self.assertEqual(shown("E1400E01 0306D101 02550478 FE000000"),
+                         {"ndef.capacity#", "ndef.read_only?",
+                          *within("ndef.records", "tnf type payload uri").split()})
+        self.assertEqual(shown("E1400E01 0306D101 7F550478 FE000000"), {"ndef_error"})
+
+    def test_names_and_inputs(self):
+        self.simulate("megaset", address="5")
+        self.guest.put("/tmp/readers.conf", f"[door]\nport = {self.line.tty}\naddress = 5\n"
+                                            "protocol = megaset\nwatch-inputs = on\n")
+        attached = self.guest.run("rfidctl --json attach door --config /tmp/readers.conf "
+                                  "--background").json()
+        self.pinned(attached, within("", f"{READER} name"))
+        self.reader = Reader(self.guest, "door")
+        self.gives("list", within("", f"{READER} name"))
+        events = self.watch()
+        self.pinned(events.initial[0], EVENT, "address# name initial?")
+        self.line.ctl("set input1=on")
+        self.pinned(events.expect("changed"), EVENT, "address# name control value")
+        self.assertEqual(self.guest.run("rfidctl --json detach door --config "
+                                        "/tmp/readers.conf").json(), {})
 
     def test_events(self):
         self.start("megaset", address="5")
