@@ -81,15 +81,18 @@ static enum status copy_text(const char *text, uint8_t **data, uint32_t *length)
 /* The data that follows OFFSET. The caller frees @data, also on failure. */
 static enum status get_data(const struct cli *cli, uint8_t **data, uint32_t *length)
 {
-	if ((cli->argc > 1) + !!cli->opt[OPT_TEXT] + !!cli->opt[OPT_FILE] != 1)
+	bool has_hex = cli->argc > 1;
+	int ways = has_hex + !!cli->opt[OPT_TEXT] + !!cli->opt[OPT_FILE];
+
+	if (ways != 1)
 		return usage("give the data in one way: as HEX, with --text or with --file");
 	if (cli->opt[OPT_RAW] && !cli->opt[OPT_FILE])
 		return usage("--raw belongs to --file");
 	if (cli->opt[OPT_TEXT])
 		return copy_text(cli->opt[OPT_TEXT], data, length);
-	if (cli->argc > 1 && !strcmp(cli->argv[1], "-"))
+	if (has_hex && !strcmp(cli->argv[1], "-"))
 		return usage("to take the data from standard input, use --file -");
-	if (cli->argc > 1)
+	if (has_hex)
 		return refuse_dump(cli->argv + 1, cli->argc - 1) ?:
 		       parse_data(cli, 1, data, length);
 
