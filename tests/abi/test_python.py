@@ -171,6 +171,15 @@ class WithoutReader(unittest.TestCase):
             if image.user_size:
                 self.assertEqual(len(image.read(allow_unknown=True)), image.user_size)
 
+    def test_the_eeprom_is_the_main_memory_of_a_tag_without_fram(self):
+        with tempfile.NamedTemporaryFile("w", buffering=1) as file:
+            file.write('{"format": "rfid-tag", "version": 1, "type": "rf300", "memory": '
+                       f'[{{"offset": 65280, "size": 20, "data": ["{"AB" * 20}"]}}]}}\n')
+            image = rfid.load(file.name)
+        self.assertEqual((image.chip, image.size, image.user_offset, image.user_size),
+                         ("RF320T", 20, 0xff00, 20))
+        self.assertEqual(image.read(), b"\xab" * 20)
+
     def test_unknown_bytes_are_not_taken_for_zeros(self):
         image = rfid.load(DUMPS / "em4150.json")
         self.assertRaisesRegex(rfid.NoContentError, "4 of these", image.read, 0, 8)

@@ -142,6 +142,11 @@ int image_describe(const struct tagfile *image, struct rfid_tag *tag)
 		describe_area(tag, 0, tag->user_offset, 0);
 		describe_area(tag, tag->user_offset, tag->user_size, RFID_AREA_USER);
 		describe_area(tag, user_end, tag->size - user_end, 0);
+	} else if (image->n_areas && image->type == TAGFILE_RF300) {
+		/* Without an FRAM, the EEPROM is the main memory. */
+		tag->size = area->size;
+		tag->user_offset = area->offset;
+		tag->user_size = area->size;
 	}
 	for (; !ret && area < image->areas + image->n_areas; area++)
 		ret = describe_area(tag, area->offset, area->size, RFID_AREA_USER);
