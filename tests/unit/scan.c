@@ -101,6 +101,16 @@ TEST_F(scan, a_tag_that_outlasts_an_outage_is_none)
 	EXPECT_TRUE(swipe(self, 1, 240600));
 }
 
+TEST_F(scan, a_tag_that_outlasts_two_outages_in_a_row_is_none)
+{
+	EXPECT_TRUE(swipe(self, 1, 0));
+	event(self, RFID_EVENT_OFFLINE, 0, 300);
+	event(self, RFID_EVENT_ONLINE, 0, 5000);
+	event(self, RFID_EVENT_OFFLINE, 0, 6500);
+	event(self, RFID_EVENT_ONLINE, 0, 10000);
+	EXPECT_FALSE(swipe(self, 1, 10100));
+}
+
 TEST_F(scan, a_tag_that_was_taken_away_in_an_outage_counts_again)
 {
 	EXPECT_TRUE(swipe(self, 1, 0));

@@ -79,9 +79,14 @@ static struct visit *find_visit(struct scan_filter *filter, const char *reader,
 	return NULL;
 }
 
+static bool is_expected(const struct visit *visit, uint64_t now)
+{
+	return visit->state == VISIT_EXPECTED && now < visit->changed_ns + RETURN_NS;
+}
+
 static bool is_repeat(const struct scan_filter *filter, const struct visit *visit, uint64_t now)
 {
-	if (visit->state == VISIT_EXPECTED && now < visit->changed_ns + RETURN_NS)
+	if (is_expected(visit, now))
 		return true;
 	return filter->repeat_delay_ns && now < visit->arrived_ns + filter->repeat_delay_ns;
 }
@@ -135,6 +140,13 @@ static void enter(struct visit *visit, enum visit_state state, uint64_t now)
 	visit->changed_ns = now;
 }
 
+static bool may_be_on_reader(const struct visit *visit, uint64_t now)
+{
+	if (visit->state == VISIT_LEFT)
+		return now < visit->changed_ns + CUT_OFF_NS;
+	return visit->state == VISIT_PRESENT || is_expected(visit, now);
+}
+
 static void reader_changed(struct scan_filter *filter, const char *reader, bool online,
 			   uint64_t now)
 {
@@ -145,8 +157,7 @@ static void reader_changed(struct scan_filter *filter, const char *reader, bool 
 			continue;
 		if (online && visit->state == VISIT_CUT_OFF)
 			enter(visit, VISIT_EXPECTED, now);
-		else if (!online && (visit->state == VISIT_PRESENT ||
-				     now < visit->changed_ns + CUT_OFF_NS))
+		else if (!online && may_be_on_reader(visit, now))
 			enter(visit, VISIT_CUT_OFF, now);
 	}
 }
