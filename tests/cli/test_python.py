@@ -24,7 +24,8 @@ class Package(GuestTest):
 
     def test_with_readers(self):
         sims = {"megaset": self.sim("megaset", address="5", pace="off"),
-                "easyident-lf": self.sim("easyident-lf", pace="off")}
+                "easyident-lf": self.sim("easyident-lf", pace="off"),
+                "rf300": self.sim("rf300", pace="off")}
         for sim in sims.values():
             self.attach(sim)
         self.guest.mount_host_usr()

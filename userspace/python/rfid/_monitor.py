@@ -121,7 +121,13 @@ class Monitor:
         return self
 
     def __next__(self) -> Event:
-        event = None if self._handle.closed else self.next()
+        try:
+            event = self.next()
+        except ValueError:
+            # It was closed before the call, or by a signal handler during the wait.
+            if not self._handle.closed:
+                raise
+            event = None
         if event is None:
             raise StopIteration
         return event

@@ -12,7 +12,7 @@ from ._content import Item, Ndef, fill_item, make_item, make_ndef
 from ._convert import Bytes, Handle, binary, explained, receiving, room, store, unsigned
 from ._errors import NotSupportedError, PasswordError, check, make_error
 from ._image import Image
-from ._values import TagInfo, lock_states
+from ._values import Area, TagInfo, lock_states
 
 _VERIFY_FLAGS = {None: 0, True: _c.CALL_VERIFY, False: _c.CALL_NO_VERIFY}
 
@@ -59,6 +59,11 @@ def _prepare(step: Union[Read, Write, Fill]) -> tuple[int, "ctypes.Array[ctypes.
         return _c.SEGMENT_WRITE, ctypes.create_string_buffer(data), len(data)
     value = bytes([unsigned("value", step.value, 0xff)])
     return _c.SEGMENT_FILL, ctypes.create_string_buffer(value), unsigned("length", step.length)
+
+
+def _holds(image: Image, area: Area) -> bool:
+    """An image has main memory and user memory, but not the registers of an RF300 tag."""
+    return any(held.offset <= area.offset < held.offset + held.size for held in image.areas)
 
 
 class Tag(TagInfo):
@@ -202,6 +207,9 @@ class Tag(TagInfo):
 
     def dump(self) -> Image:
         """Read the whole tag with its locks. What is secret or needs a password stays unknown."""
+        if self.no_access:
+            raise NotSupportedError(errno.EOPNOTSUPP,
+                                    "this reader cannot access the memory of this tag")
         # The AFI and DSFID may have changed since the tag was found.
         call = self._new_call()
         self._repeatable(lib.rfid_get_tag, call)
@@ -209,7 +217,7 @@ class Tag(TagInfo):
         explained(lib.rfid_image_new, call.tag, handle.pointer)
         image = Image(handle)
         for area in self.areas:
-            if "alias" in area.flags:
+            if "alias" in area.flags or not _holds(image, area):
                 continue
             if "read" in area.flags and "secret" not in area.flags:
                 self._copy(image, area.offset, area.size, area.block_size)

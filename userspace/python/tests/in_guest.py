@@ -19,7 +19,8 @@ from typing import Callable, Iterator, TypeVar
 
 import rfid
 
-HF, LF = "rfid0", "rfid1"
+HF, LF, RF300 = "rfid0", "rfid1", "rfid2"
+PROTOCOLS = {HF: "megaset", LF: "easyident-lf", RF300: "rf300"}
 TIMEOUT = 60
 E = TypeVar("E", bound=BaseException)
 
@@ -50,7 +51,7 @@ def take(monitor: rfid.Monitor) -> rfid.Event:
 def place(tag: str, reader: str = HF) -> rfid.UID:
     """Returns once it has arrived."""
     with rfid.scans(reader) as scans:
-        uid = rfid.UID(sim(f"swap {tag}", "megaset" if reader == HF else "easyident-lf"))
+        uid = rfid.UID(sim(f"swap {tag}", PROTOCOLS[reader]))
         same(take(scans).uid, uid)
     return uid
 
@@ -75,7 +76,7 @@ def alarms(handler: Callable[..., object], interval: float = 0) -> Iterator[None
 
 def case_readers() -> None:
     same([(info.reader, info.protocol, info.online) for info in rfid.readers()],
-         [(HF, "megaset", True), (LF, "easyident-lf", True)])
+         [(HF, "megaset", True), (LF, "easyident-lf", True), (RF300, "rf300", True)])
     fails(rfid.SeveralReadersError, rfid.Reader)
     with rfid.Reader(HF, write=True) as reader, rfid.Reader(f"/dev/{LF}") as watcher:
         info = reader.info()
@@ -166,6 +167,17 @@ def case_password() -> None:
         fails(rfid.NoContentError, lambda: tag.dump().read(0, 4))
 
 
+def case_dump_of_an_rf300_tag() -> None:
+    with rfid.Reader(RF300) as reader:
+        tag = reader.tag(place("rf300-20 fill=C0DE", RF300))
+        same(tag.dump().read(0xff00, 20), b"\xc0\xde" * 10)
+
+
+def case_no_dump_without_the_memory() -> None:
+    with rfid.Reader(HF) as reader:
+        fails(rfid.NotSupportedError, reader.tag(place("m24lr64e")).dump)
+
+
 def case_content() -> None:
     with rfid.Reader(HF, write=True) as reader:
         tag = reader.tag(place("slix fill=00"))
@@ -254,6 +266,11 @@ def case_other_signals_neither_end_nor_prolong_a_wait() -> None:
         fails(rfid.NoTagError, lambda: reader.tag(wait=0.3))
         same(scans.next(0.3), None)
         assert time.monotonic() - start >= 0.6
+
+
+def case_a_signal_handler_ends_a_loop() -> None:
+    with rfid.scans(HF) as scans, alarms(lambda *_: scans.close()):
+        same(list(scans), [])
 
 
 def case_close_while_a_thread_waits() -> None:
