@@ -17,8 +17,8 @@ with rfid.scans(sys.argv[1], repeat_delay=2) as scans:
             print(scan.uid, "refused", flush=True)
             continue
         try:
-            # Opened for each scan, since a replug makes it a new reader.
-            with rfid.Reader(scan.reader, write=True) as reader:
+            # Opened for each scan, and by its name: after a replug, its number may be another's.
+            with rfid.Reader(scan.name or scan.reader, write=True) as reader:
                 reader.pulse("relay", 2)
             print(scan.uid, "admitted", flush=True)
         except rfid.Error as error:
