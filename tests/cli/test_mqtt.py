@@ -136,6 +136,27 @@ class Mqtt(WithSettings):
         self.assertTrue(command("relay", "0.2")["ok"])
         wait_until(lambda: sim.get("relay") == "off", "the pulse to end")
 
+        # The result comes even if the driver tries for longer than a result may wait.
+        self.guest.run("rfidctl -d door set line-latency=1000")
+        sim.ctl("mute on")
+        self.assertIn(command("relay", "on")["error"], ("ETIMEDOUT", "ENOLINK"))
+        sim.ctl("mute off")
+
+    def test_output_that_waits_for_another_call(self):
+        sim = self.sim("rf300", baud=19200)
+        reader = self.attach(sim)
+        reader.share()
+        messages = self.broker()
+        self.publish(f"{BASE}/rfid0/set/error-led", "off", "-r")
+        self.gateway("--allow-output error-led\n").expect("ignoring the retained", "stderr")
+        uid = sim.place("rf300-64k fill=00")
+        reader.spawn("write --wait=20 0", b"\x5a" * 60000)
+        wait_until(lambda: sim.peek(uid, 0, 1) == b"\x5a", "the write to begin")
+        self.publish(f"{BASE}/rfid0/set/error-led", "off")
+        self.assertEqual(messages.wait(f"{BASE}/rfid0/result"), [{
+            "control": "error-led", "ok": False, "error": "EBUSY",
+            "message": "the reader stayed busy with another call"}])
+
     def test_new_reader_that_overruns_its_ring(self):
         """The note of an earlier reader with the same number does not apply to it."""
         sim = self.sim("megaset", pace="off", tag="slix")

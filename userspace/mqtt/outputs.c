@@ -4,7 +4,7 @@
 
 #include "config.h"
 
-/* A reader can be busy with another program's call, and events wait while we do. */
+/* Some outputs have to wait for another program's call, and events wait while we do. */
 #define CALL_TIMEOUT_S	2
 
 bool is_output(const char *control)
@@ -31,7 +31,7 @@ static bool is_allowed(const char *label, const char *control)
 	return allowed && is_output(control);
 }
 
-/* With a @pulse_ms of 0, the output is set to @on. */
+/* With a @pulse_ms of 0, the output is set to @on. Returns -EINTR if the wait took too long. */
 static int drive(const char *name, const char *control, bool on, uint32_t pulse_ms)
 {
 	struct rfid_control_info info;
@@ -50,7 +50,7 @@ static int drive(const char *name, const char *control, bool on, uint32_t pulse_
 		ret = rfid_set_control(reader, info.id, on);
 	alarm(0);
 	rfid_close(reader);
-	return ret == -EINTR ? -EBUSY : ret;
+	return ret;
 }
 
 static int obey(const char *label, const char *control, const char *value, const char **cause)
@@ -69,6 +69,10 @@ static int obey(const char *label, const char *control, const char *value, const
 		return -EINVAL;
 	}
 	ret = drive(label, control, on, pulse_ms);
+	if (ret == -EINTR) {
+		*cause = "the reader stayed busy with another call";
+		return -EBUSY;
+	}
 	*cause = rfid_strerror(ret);
 	return ret;
 }

@@ -114,6 +114,7 @@ static void take_command(struct beacon *beacon, const struct mosquitto_message *
 	size_t len = strlen(prefix);
 	bool ours = !strncmp(message->topic, prefix, len);
 	char value[MAX_COMMAND + 1] = "";
+	char *result;
 
 	free(prefix);
 
@@ -126,8 +127,10 @@ static void take_command(struct beacon *beacon, const struct mosquitto_message *
 	}
 	if (message->payloadlen <= MAX_COMMAND && !memchr(message->payload, 0, message->payloadlen))
 		memcpy(value, message->payload, message->payloadlen);
-	add_note(reader, false, switch_output(reader->label, message->topic + len, value),
-		 boottime_ns());
+
+	/* The call can take seconds, which must not count towards the age of its result. */
+	result = switch_output(reader->label, message->topic + len, value);
+	add_note(reader, false, result, boottime_ns());
 }
 
 static void announce(struct reader *reader)
