@@ -46,8 +46,7 @@ enum rfid_write_flag {
 /*
  * Tag files
  *
- * An image is a copy of a tag in memory, as a tag file holds it.
- * The formats are "json", "bin",
+ * An image is a copy of a tag in memory, as a tag file holds it. The formats are "json", "bin",
  * "proxmark", "eml", "nfc" and "rfid". The path "-" is standard input or output.
  */
 
@@ -70,7 +69,9 @@ int rfid_image_load(const char *path, const char *format, struct rfid_image **im
  * @image: receives the image, for rfid_image_free()
  * @message: receives the cause of a failure
  *
- * Return: 0, -EOPNOTSUPP for a kind of tag that no format supports, -EINVAL or -ENOMEM.
+ * The image has the tag's main memory and any user memory beyond that, but no other area.
+ *
+ * Return: 0, -EOPNOTSUPP for a kind of tag that no format supports, -EINVAL, -EFBIG or -ENOMEM.
  */
 int rfid_image_new(const struct rfid_tag *tag, struct rfid_image **image, char *message);
 
@@ -277,7 +278,8 @@ int rfid_ndef_encode_uri(const char *uri, void **data, char *message);
  *
  * A write that is cut short leaves the old message or an empty one, and can be repeated.
  *
- * Return: 0, -EINVAL, -EEXIST, -ENOSPC, -EROFS, -EMEDIUMTYPE, or the reader's error.
+ * Return: 0, -EINVAL, -EEXIST, -ENOSPC, -EROFS, -EMEDIUMTYPE, -EOPNOTSUPP for a tag with a
+ * newer version of NDEF, or the reader's error.
  */
 int rfid_ndef_write(struct rfid_reader *reader, struct rfid_call *call, const void *data,
 		    size_t length, unsigned int flags, char *message);
@@ -334,7 +336,8 @@ int rfid_item_read(struct rfid_reader *reader, struct rfid_call *call, struct rf
  * either the old item or no valid item, and can be repeated. If the write fails at a locked
  * block, the old content is put back.
  *
- * Return: 0, -EINVAL, -EEXIST, -ENOSPC, -EROFS, -EMEDIUMTYPE, or the reader's error.
+ * Return: 0, -EINVAL, -EEXIST, -ENOSPC, -EROFS, -EMEDIUMTYPE, -EOPNOTSUPP if the item needs
+ * a DSFID that cannot be set or the tag's blocks do not suit it, or the reader's error.
  */
 int rfid_item_write(struct rfid_reader *reader, struct rfid_call *call,
 		    const struct rfid_item *item, unsigned int flags, char *message);
