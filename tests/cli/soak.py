@@ -10,7 +10,7 @@ import errno
 import random
 import sys
 import time
-from collections import Counter
+from collections import Counter, deque
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any
@@ -64,6 +64,13 @@ STRAY = "change outside the range"
 OTHER_TAG = "write on another tag"
 WRONG_ERRNO = "an errno that names the wrong cause"
 WENT_ON = "more than one write on another tag"
+PHANTOM = "a tag that does not exist has arrived"
+OVERLAP = "a tag has arrived before the other left"
+
+CANCELLING = "several errors that cancel"
+
+# Each swap is undone, so this many of them are the five turns that make a crowd.
+CROWD_SWAPS, CROWD_CALLS = 3, 16
 
 
 @dataclass
@@ -121,10 +128,25 @@ class Tag:
         self.look()
 
 
+def damage(struck: Counter[str], way: str) -> int:
+    return sum(struck[f"{name}-{way}"] for name in DAMAGE)
+
+
+def event_limits_met(recent: list[Counter[str]]) -> dict[str, str]:
+    """For each wrong event that the faults of the latest calls can explain, the limit."""
+    limits = {}
+    # An event may reach the client only with the next call.
+    if any(damage(struck, "out") > 1 for struck in recent[-2:]):
+        limits[PHANTOM] = CANCELLING
+    if sum(struck["swap"] + struck["tag-swap"] for struck in recent) >= CROWD_SWAPS:
+        limits[OVERLAP] = "swaps that look like two tags answering in turn"
+    return limits
+
+
 def limits_met(protocol: str, chip: str, kind: str, struck: Counter[str],
                failed: bool) -> dict[str, set[str]]:
     """The limits of the protocol that these faults reach, and the harm that each can do."""
-    inward, outward = (sum(struck[f"{name}-{way}"] for name in DAMAGE) for way in ("in", "out"))
+    inward, outward = damage(struck, "in"), damage(struck, "out")
     writes = kind in ("write", "fill", "batch")
     limits = {}
     if protocol == "megaset" and inward + outward and kind == "read":
@@ -136,7 +158,7 @@ def limits_met(protocol: str, chip: str, kind: str, struck: Counter[str],
         limits["swap inside the write window"] = (
             set() if not failed else {OTHER_TAG} if struck.total() == 1 else {OTHER_TAG, WENT_ON})
     if max(inward, outward) > 1 or (protocol == "megaset" and inward + outward > 1):
-        limits["several errors that cancel"] = {WRONG_READ, WRONG_WRITE, STRAY, WRONG_ERRNO}
+        limits[CANCELLING] = {WRONG_READ, WRONG_WRITE, STRAY, WRONG_ERRNO}
     return limits
 
 
@@ -163,6 +185,8 @@ class Soak:
         self.chances: dict[object, dict[str, str]] = {}
         self.present: set[str] = set()
         self.seq = 0
+        self.recent: deque[Counter[str]] = deque(maxlen=CROWD_CALLS)
+        self.wrong_events: list[tuple[str, str]] = []
         self.context = "at the start"
 
     def violation(self, what: str) -> None:
@@ -175,11 +199,13 @@ class Soak:
         self.seq = seq
         if event == "arrived":
             self.tally.arrivals += 1
+            if uid in self.present:
+                self.violation(f"{uid} arrived twice")
             # With anticollision each tag has a visit of its own.
-            if uid in self.present or self.present and self.protocol != "feig":
-                self.violation(f"{uid} arrived before {self.present} left")
+            if self.present and self.protocol != "feig":
+                self.wrong_events.append((OVERLAP, uid))
             if not any(uid == tag.uid for pair in self.pairs for tag in pair):
-                self.violation(f"{uid} arrived, which does not exist")
+                self.wrong_events.append((PHANTOM, uid))
             self.present.add(uid)
         elif event == "left":
             if uid not in self.present:
@@ -306,6 +332,17 @@ class Soak:
         tally.residue.update(causes)
         return bool(found)
 
+    def judge_events(self) -> None:
+        limits = event_limits_met(list(self.recent))
+        if OVERLAP in limits and self.protocol != "feig":
+            self.tally.exposed[limits[OVERLAP]] += 1
+        for what, uid in self.wrong_events:
+            if what in limits:
+                self.tally.residue[limits[what]] += 1
+            else:
+                self.violation(f"{what}: {uid}")
+        self.wrong_events.clear()
+
     def operate(self) -> None:
         kind = self.random.choice(KINDS)
         length = self.random.choice(LENGTHS.get(self.protocol, SHORT_LENGTHS))
@@ -340,6 +377,8 @@ class Soak:
         if moved or result["errno"] == errno.ENOLINK or (result["errno"] and not hurry):
             self.recover()
         self.check_untouched()
+        self.recent.append(struck)
+        self.judge_events()
 
     def run(self, calls: int, deadline: float) -> Tally:
         for number in range(calls):
@@ -357,6 +396,7 @@ class Soak:
         result = self.call(0, steps)
         if result["errno"] or self.harm(steps, result):
             self.violation(f"the last call, on a clean line, went wrong: {result}")
+        self.judge_events()
         return self.tally
 
 

@@ -2,6 +2,7 @@
 """A short run of "make soak", and proof that its judge can object."""
 
 import re
+from collections import Counter
 
 from rig import SLOW, GuestTest, each, wait_until
 from soak import OTHER_TAG, STRAY, WRONG_READ, WRONG_WRITE, Soak, Step, report, soak
@@ -49,3 +50,24 @@ class HostileLine(GuestTest):
         one.sim.ctl("swap", other.uid)
         one.reader.ctl("write --wait=20 --uid", other.uid, 8, inverse(8).data)
         self.assertEqual(one.harm([step], result), {OTHER_TAG})
+
+    def test_the_judge_excuses_a_wrong_event_only_by_its_cause(self):
+        one = Soak(self.guest, "easyident-hf", "pty", seed=1)
+
+        def violations(uids, *recent):
+            one.present.clear()
+            one.tally.violations.clear()
+            one.recent.clear()
+            one.recent.extend(map(Counter, recent))
+            for uid in uids:
+                one.follow(0, "arrived", uid)
+            one.judge_events()
+            return len(one.tally.violations)
+
+        both, twice = [tag.uid for tag in one.pair], {"flip-out": 1, "drop-out": 1}
+        self.assertEqual(violations(["00"], {"flip-out": 1}, {"flip-out": 1}), 1)
+        self.assertEqual(violations(["00"], twice, {}, {}), 1)
+        self.assertEqual(violations(["00"], twice, {}), 0)
+        self.assertEqual(violations(both, {"swap": 1}, {"swap": 1}, twice), 1)
+        self.assertEqual(violations(both, {"swap": 1}, {"swap": 1}, {"tag-swap": 1}), 0)
+        self.assertEqual(violations(both[:1] * 2, {"swap": 3}, twice), 1)
