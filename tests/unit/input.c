@@ -64,6 +64,29 @@ TEST(numbers)
 		EXPECT_EQ(-EINVAL, input_number(bad[i], 0, 9999, &n, &err)) TH_LOG("case %zu", i);
 }
 
+TEST(seconds)
+{
+	static const char *const bad[] = { "", ".", "-1", " 1", "1e3", "0x1", "1,5", "1.2.3" };
+	static const struct {
+		const char *text;
+		uint32_t ms;
+	} good[] = {
+		{ "5", 5000 }, { "5.", 5000 }, { ".5", 500 }, { "2.007", 2007 }, { "1.001", 1001 },
+		{ "0.0001", 1 }, { "0.00100", 1 }, { "0", 0 }, { "0010", 10000 },
+	};
+	uint32_t ms;
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(good); i++) {
+		ASSERT_EQ(0, input_seconds(good[i].text, 10000, &ms)) TH_LOG("case %zu", i);
+		EXPECT_EQ(good[i].ms, ms);
+	}
+	for (i = 0; i < ARRAY_SIZE(bad); i++)
+		EXPECT_EQ(-EINVAL, input_seconds(bad[i], 10000, &ms)) TH_LOG("case %zu", i);
+	EXPECT_EQ(-ERANGE, input_seconds("10.0001", 10000, &ms));
+	EXPECT_EQ(-ERANGE, input_seconds("18446744073709551617", UINT32_MAX, &ms));
+}
+
 TEST(lists)
 {
 	const unsigned int expected[] = { 2, 1, 5, 6, 7, 16 };

@@ -16,6 +16,7 @@
 /* How much of a bad value an error repeats */
 #define QUOTE_MAX	40
 #define FIRST_READ	4096
+#define MS_PLACES	3
 
 static unsigned int digit_value(char c)
 {
@@ -136,6 +137,28 @@ int input_number(const char *text, uint64_t min, uint64_t max, uint64_t *value,
 		 struct errmsg *err)
 {
 	return parse_number(text, strlen(text), min, max, value, err);
+}
+
+/* Digit by digit, since a double would turn 2.007 into 2007.0000000000002. */
+int input_seconds(const char *text, uint32_t max_ms, uint32_t *ms)
+{
+	size_t whole = strspn(text, DECIMAL_DIGITS);
+	const char *fraction = text + whole + (text[whole] == '.');
+	size_t i, places = strspn(fraction, DECIMAL_DIGITS);
+	uint64_t value = 0;
+
+	if (fraction[places] || !(whole + places))
+		return -EINVAL;
+	for (i = 0; i < whole && value <= max_ms; i++)
+		value = 10 * value + digit_value(text[i]);
+	for (i = 0; i < MS_PLACES; i++)
+		value = 10 * value + (i < places ? digit_value(fraction[i]) : 0);
+	if (places > MS_PLACES && strpbrk(fraction + MS_PLACES, "123456789"))
+		value++;
+	if (value > max_ms)
+		return -ERANGE;
+	*ms = value;
+	return 0;
 }
 
 /* Appends the number or range in the first @len characters of @p to @out. */

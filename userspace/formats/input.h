@@ -37,6 +37,16 @@ int input_number(const char *text, uint64_t min, uint64_t max, uint64_t *value,
 		 struct errmsg *err);
 
 /**
+ * input_seconds() - parse a time in seconds
+ * @text: such as "5" or "0.25"
+ * @max_ms: largest value allowed
+ * @ms: receives the milliseconds, of which a part counts as a whole one
+ *
+ * Return: 0, -EINVAL or -ERANGE.
+ */
+int input_seconds(const char *text, uint32_t max_ms, uint32_t *ms);
+
+/**
  * input_list() - parse a list of numbers and ranges, such as "1,2,5-9"
  * @text: the list
  * @min: smallest value allowed

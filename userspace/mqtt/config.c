@@ -141,7 +141,7 @@ static int parse_protocol(char *value, struct errmsg *err)
 
 static int parse_repeat_delay(char *value, struct errmsg *err)
 {
-	if (!parse_ms(value, MAX_REPEAT_DELAY_S * 1000, &config.repeat_delay_ms))
+	if (input_seconds(value, MAX_REPEAT_DELAY_S * 1000, &config.repeat_delay_ms))
 		return errmsg_set(err, -EINVAL, "'%s' is not a number of seconds up to %u", value,
 				  MAX_REPEAT_DELAY_S);
 	return 0;

@@ -42,7 +42,6 @@ char *json_text(struct json_object *object);
 const char *boot_id(void);
 void wake_at(uint64_t monotonic_ns);
 int take_timeout_ms(void);
-bool parse_ms(const char *text, uint32_t max_ms, uint32_t *ms);
 
 /* message.c */
 char *event_message(const struct rfid_notice *notice, const char *name);

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "config.h"
+#include "input.h"
 
 /* Some outputs have to wait for another program's call, and events wait while we do. */
 #define CALL_TIMEOUT_S	2
@@ -64,7 +65,7 @@ static int obey(const char *label, const char *control, const char *value, const
 		return -EACCES;
 	}
 	if (!on && strcasecmp(value, "off") &&
-	    (!parse_ms(value, RFID_MAX_PULSE_MS, &pulse_ms) || !pulse_ms)) {
+	    (input_seconds(value, RFID_MAX_PULSE_MS, &pulse_ms) || !pulse_ms)) {
 		*cause = "the message must be on, off, or the seconds of a pulse, up to 3600";
 		return -EINVAL;
 	}

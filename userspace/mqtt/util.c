@@ -86,15 +86,3 @@ int take_timeout_ms(void)
 	wake_ns = UINT64_MAX;
 	return until > now ? (until - now) / NS_PER_MS + 1 : 0;
 }
-
-/* Takes seconds, such as "5" or "0.5". */
-bool parse_ms(const char *text, uint32_t max_ms, uint32_t *ms)
-{
-	char *end;
-	double value = strtod(text, &end) * 1000;
-
-	if (end == text || *end || text[strspn(text, "0123456789.")] || value > max_ms)
-		return false;
-	*ms = value + 0.5;
-	return true;
-}

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The command line, as people type it. */
 #include <getopt.h>
-#include <math.h>
 
 #include "input.h"
 #include "rfidctl.h"
@@ -156,17 +155,9 @@ enum status parse_number(const char *what, const char *text, uint32_t min, uint3
 
 enum status parse_seconds(const char *what, const char *text, uint32_t *ms)
 {
-	double seconds;
-	char *end;
-
-	if (!text)
-		return STATUS_DONE;
-	seconds = strtod(text, &end);
-	if (end == text || *end || text[strspn(text, "0123456789.")] ||
-	    seconds * 1000 >= RFID_WAIT_FOREVER - 1)
+	if (text && input_seconds(text, RFID_WAIT_FOREVER - 1, ms))
 		return usage("%s: '%s' is not a number of seconds up to %u, such as 5 or 0.5", what,
 			     text, RFID_WAIT_FOREVER / 1000);
-	*ms = ceil(seconds * 1000);
 	return STATUS_DONE;
 }
 

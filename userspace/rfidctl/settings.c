@@ -140,13 +140,9 @@ static int parse_force(struct section *section, const char *text, struct errmsg 
 
 static int parse_timeout(struct section *section, const char *text, struct errmsg *err)
 {
-	char *end;
-	double seconds = strtod(text, &end);
-
-	if (*end || !(seconds >= 0.001 && seconds <= MAX_TIMEOUT_S))
+	if (input_seconds(text, MAX_TIMEOUT_S * 1000, &section->timeout_ms) || !section->timeout_ms)
 		return errmsg_set(err, -EINVAL, "'%s' is not a number of seconds up to %u", text,
 				  MAX_TIMEOUT_S);
-	section->timeout_ms = seconds * 1000;
 	return 0;
 }
 
