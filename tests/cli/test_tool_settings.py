@@ -128,9 +128,10 @@ class Settings(WithSettings):
                 self.assertNotIn(f"line {number}: ", told)
         self.assertEqual(self.guest.readers(), [])
 
-    def test_an_address_that_cannot_be_read(self):
+    @each(line=("Address 5", "adress = 5", "addresses = 5"))
+    def test_an_address_that_cannot_be_read(self, line):
         sim = self.megaset(address="1")
-        self.configure(f"[door]\nport = {sim.tty}\nAddress 5\nrelay = on\n")
+        self.configure(f"[door]\nport = {sim.tty}\n{line}\nrelay = on\n")
         self.assertRegex(self.rfidctl("attach", "door", "--background").wait(1).stderr,
                          "line 3: .*this reader is left out")
         self.assertEqual(sim.get("relay"), "off")

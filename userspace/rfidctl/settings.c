@@ -189,6 +189,19 @@ static void take_option(struct parser *parser, enum section_key id, const char *
 			note_mistake_in(section, key));
 }
 
+/* Taken for a control, it would leave the section to whichever reader answers. */
+static bool refuse_misspelt_address(struct parser *parser, const char *name)
+{
+	struct suggestion suggestion = { .typed = name };
+
+	suggest(&suggestion, keys[KEY_ADDRESS].name);
+	if (!*suggestion.text)
+		return false;
+	mistake(parser->settings, parser->line, "unknown key '%s'%s%s", name,
+		note_mistake_in(parser->section, &keys[KEY_ADDRESS]), suggestion.text);
+	return true;
+}
+
 static void take_control(struct parser *parser, const char *name, const char *value)
 {
 	struct section *section = parser->section;
@@ -256,7 +269,8 @@ static int on_pair(void *data, const char *heading, const char *typed_name,
 		take_option(parser, id, value);
 		return true;
 	}
-	take_control(parser, name, value);
+	if (!refuse_misspelt_address(parser, name))
+		take_control(parser, name, value);
 	return true;
 }
 
