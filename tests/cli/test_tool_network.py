@@ -91,6 +91,12 @@ class Network(WithSettings):
         self.rfidctl("detach", url).wait()
         self.assertEqual(self.guest.readers(), [])
 
+    def test_the_settings_apply_however_the_url_is_spelt(self):
+        sim = self.sim("megaset", pace="off")
+        self.configure(f"[gate]\nport = TCP://{SERVER}/\nprotocol = megaset\nhold-off = 900\n")
+        self.serve(sim, "tcp")
+        self.assertEqual(self.connect("tcp").json("get hold-off"), {"hold-off": 900})
+
     def test_no_server_yet(self):
         told = self.rfidctl("attach", f"rfc2217://{SERVER}", "--protocol=rf300",
                             "--timeout=0.3").wait(1).stderr

@@ -34,7 +34,7 @@ bool is_same_port(const char *a, const char *b)
 	struct stat one, other;
 
 	if (is_url(a) || is_url(b))
-		return !strcasecmp(a, b);
+		return is_same_url(a, b);
 	if (!strcmp(a, b))
 		return true;
 	return !stat(a, &one) && !stat(b, &other) && S_ISCHR(other.st_mode) &&

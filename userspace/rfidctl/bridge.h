@@ -22,6 +22,7 @@ struct bridge;
 /* url.c */
 bool is_url(const char *port);
 int url_parse(const char *text, struct url *url, struct errmsg *err);
+bool is_same_url(const char *a, const char *b);
 int url_lock(const char *text);
 int url_holder(const char *text);
 

@@ -56,6 +56,16 @@ int url_parse(const char *text, struct url *url, struct errmsg *err)
 	return 0;
 }
 
+bool is_same_url(const char *a, const char *b)
+{
+	struct url one, other;
+
+	if (!is_url(a) || !is_url(b) || url_parse(a, &one, NULL) || url_parse(b, &other, NULL))
+		return false;
+	return one.telnet == other.telnet && !strcmp(one.host, other.host) &&
+	       !strcmp(one.service, other.service);
+}
+
 static int open_lock(const char *text, int flags)
 {
 	char path[sizeof(LOCK_DIR "/") + sizeof(struct url)];
