@@ -60,6 +60,14 @@ class ListenOnly(unittest.TestCase):
             sim.wait_for("get passes", "0")
             self.assertEqual(sim.drain(), frames)
 
+    def test_without_power_nothing_is_read(self):
+        sim = Sim(self, "rdm630")
+        for command in "power off", f"place em4100 {ID}", "set rf=on", "set repeat-period=0":
+            sim.ctl(command)
+        self.assertEqual(sim.drain(), b"")
+        sim.ctl("power on")
+        self.assertEqual(sim.drain(), FRAME)
+
     def test_ghosts(self):
         sim = Sim(self, "rdm6300")
         published = fixture_chunks("rdm6300-ghosts")

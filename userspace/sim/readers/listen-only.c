@@ -93,7 +93,9 @@ static struct tag *lone_tag(const struct reader *reader)
 {
 	struct tag *found = NULL;
 
-	for (size_t i = 0; reader->rf && i < reader->n_tags; i++) {
+	if (!reader->powered || !reader->rf)
+		return NULL;
+	for (size_t i = 0; i < reader->n_tags; i++) {
 		if (reader->field[i]->chip.type != TAGFILE_EM4100)
 			continue;
 		if (found)
