@@ -151,7 +151,6 @@ TEST(formatting_a_blank_tag)
 
 	target.cc_flags = NDEF_CC_MULTI_READ;
 	ASSERT_EQ(0, put(_metadata, &target, 0));
-	EXPECT_TRUE(plan.formats);
 	EXPECT_STREQ("E1400E010300FE00", hex(memory, 8));
 	ASSERT_EQ(0, put(_metadata, &target, input_hex(ABCD, message, 11, NULL)));
 	EXPECT_STREQ("E1400E01030B" ABCD "FE0000", hex(memory, 20));

@@ -268,7 +268,6 @@ static int plan_format(struct planner *p, struct errmsg *err)
 		put_block(p, 0, block);
 	}
 	put_goal(p, 0);
-	p->plan->formats = true;
 	return 0;
 }
 

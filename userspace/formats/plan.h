@@ -43,12 +43,10 @@ struct plan_write {
  * struct plan - the writes that put new content on a tag
  * @writes: to be made in this order; a block may occur more than once
  * @count: their number; 0 if the tag holds it already
- * @formats: the plan writes a new NDEF capability container
  */
 struct plan {
 	struct plan_write *writes;
 	size_t count;
-	bool formats;
 };
 
 /**
