@@ -111,14 +111,20 @@ static int lock_and_settle(struct rfid_device *rd, u64 now)
  * rfid_outputs_flush() - for a transport, before each request but those of switch_output()
  * @reader: the reader
  *
- * Return: 0 if no "off" is owed any more. Else the request is not to be sent, and has
- * failed with the error that this returns.
+ * An "off" that the driver cannot send yet holds nothing up, since the request may be the
+ * one that identifies the reader.
+ *
+ * Return: 0 if the request may be sent. Else it has failed with the error that this returns.
  */
 int rfid_outputs_flush(struct rfid_reader *reader)
 {
 	struct rfid_device *rd = to_rfid_device(reader);
+	int err;
 
-	return READ_ONCE(rd->outputs.owed) ? lock_and_settle(rd, ktime_get_ns()) : 0;
+	if (!READ_ONCE(rd->outputs.owed))
+		return 0;
+	err = lock_and_settle(rd, ktime_get_ns());
+	return rfid_is_transient(err) ? err : 0;
 }
 EXPORT_SYMBOL_GPL(rfid_outputs_flush);
 
@@ -144,9 +150,7 @@ int rfid_outputs_save_settings(struct rfid_device *rd)
 /* Should an offline reader be left unprobed, so that the first thing it hears is "off"? */
 bool rfid_outputs_block_probe(struct rfid_device *rd)
 {
-	int err = rfid_outputs_flush(&rd->reader);
-
-	return err && err != -EDESTADDRREQ && !owed_for_long(&rd->outputs);
+	return rfid_outputs_flush(&rd->reader) && !owed_for_long(&rd->outputs);
 }
 
 static u64 pulse_end(u32 ms)

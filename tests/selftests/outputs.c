@@ -205,6 +205,22 @@ TEST_F(outputs, an_input_that_changes_is_an_event)
 	EXPECT_EQ(0, poll_now(self->fd));
 }
 
+/* This driver can switch nothing until its set-up has asked for the model. */
+TEST(a_debt_does_not_keep_a_feig_from_being_set_up)
+{
+	struct station station;
+	int n_tty = 0;
+
+	station_open(&station, "feig", NULL);
+	ASSERT_EQ(0, pulse(station.fd, RFID_CTRL_LED1, LONG_MS));
+	ASSERT_EQ(0, call(station.tty, TIOCSETD, &n_tty));
+	EXPECT_TRUE(is(&station, "led1", "on"));
+	close(station.fd);
+	station_attach(&station, "feig");
+	EXPECT_TRUE(is(&station, "led1", "off"));
+	station_close(&station);
+}
+
 TEST(a_reader_that_times_its_beeps_does_the_pulse)
 {
 	struct station station;

@@ -326,8 +326,8 @@ enum rfid_driver_flag {
  * @save_settings: make the present ones outlast the power
  * @switch_output: set a relay, buzzer or LED. It may be called at any time, also during
  *	another operation and while the reader is offline. For "off" it makes one quick
- *	attempt, or returns -EDESTADDRREQ if that needs a probe first. @pulse_ms is for a
- *	reader that can time a pulse itself; the core ends it in any case.
+ *	attempt, or returns -EDESTADDRREQ if the reader has to be identified first. @pulse_ms
+ *	is for a reader that can time a pulse itself; the core ends it in any case.
  * @beep: sound, in a reader whose buzzer is no output
  * @read_eeprom: within the range that @setup has stated
  * @write_eeprom: likewise
