@@ -90,7 +90,8 @@ static int settle(struct rfid_device *rd, u64 now)
 		if (err || !(outputs->owed & BIT(i)))
 			continue;
 		err = send(rd, output, 0, 0);
-		if (!err)
+		/* A reader that lacks the command will never take it. */
+		if (!err || err == -EOPNOTSUPP)
 			set_owed(outputs, output, false);
 	}
 	outputs->error = err;
@@ -158,21 +159,34 @@ static u64 pulse_end(u32 ms)
 	return ms == RFID_PULSE_HELD ? RFID_NEVER : ktime_get_ns() + (u64)ms * NSEC_PER_MSEC;
 }
 
+/* The same as settle(), with a few attempts while the reader is online. */
+static int settle_online(struct rfid_device *rd)
+{
+	int tries, err;
+
+	for (tries = 1;; tries++) {
+		err = rfid_check_online(rd);
+		if (err)
+			return err;
+		err = settle(rd, ktime_get_ns());
+		if (!rfid_is_transient(err) || tries == RFID_TRIES)
+			return err;
+	}
+}
+
 /* With @ms, the output goes off again after that time. */
 static int switch_output(struct rfid_device *rd, struct rfid_output *output, u32 value, u32 ms)
 {
 	struct rfid_outputs *outputs = &rd->outputs;
-	int tries = 0, err;
+	int err;
 
 	mutex_lock(&outputs->lock);
-	err = rfid_check_online(rd);
 	if (!value) {
 		output->latched = 0;
 		output->is_set = true;
 		set_owed(outputs, output, true);
 	}
-	while (!err && settle(rd, ktime_get_ns()))
-		err = ++tries < RFID_TRIES ? rfid_check_online(rd) : -ETIMEDOUT;
+	err = settle_online(rd);
 	if (err || !value)
 		goto unlock;
 
@@ -190,7 +204,7 @@ unlock:
 	return err;
 }
 
-/* An "off" stays owed even if this fails. */
+/* An "off" stays owed if this fails, but for -EOPNOTSUPP. */
 int rfid_output_set(struct rfid_device *rd, u32 id, u32 value)
 {
 	return switch_output(rd, find_output(&rd->outputs, id), value, 0);

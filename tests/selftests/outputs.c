@@ -221,6 +221,19 @@ TEST(a_debt_does_not_keep_a_feig_from_being_set_up)
 	station_close(&station);
 }
 
+TEST(an_off_that_the_reader_lacks_is_not_owed)
+{
+	struct station station;
+
+	station_open(&station, "feig", NULL);
+	/* It has another command for its outputs than the model that the driver has met. */
+	sim(&station, "set other-frames=answered model=mr102");
+	EXPECT_EQ(-EOPNOTSUPP, set_control(station.fd, RFID_CTRL_LED1, 0));
+	EXPECT_EQ(0, set_control(station.fd, RFID_CTRL_RF, 1));
+	EXPECT_STREQ("1", sim(&station, "count 71"));
+	station_close(&station);
+}
+
 TEST(a_reader_that_times_its_beeps_does_the_pulse)
 {
 	struct station station;
