@@ -17,7 +17,7 @@ static void set_state(struct rfid_bus *bus, u32 state)
 	struct rfid_port *port = bus->port;
 
 	mutex_lock(&port->lock);
-	bus->state = state;
+	WRITE_ONCE(bus->state, state);
 	memset(bus->overheard, 0, sizeof(bus->overheard));
 	memset(port->recent, 0, sizeof(port->recent));
 	port->overhearing = state == RFID_PORT_SEARCHING && !bus->config.protocol[0];

@@ -10,7 +10,7 @@
  * @port: the line
  * @config_lock: starting and stopping; outside all other locks, and never taken by a work
  * @config: what is known about the readers; constant while @search_work may run
- * @state: &enum rfid_port_state; under the port's lock
+ * @state: &enum rfid_port_state; changed under the port's lock
  * @overheard: see &struct rfid_port_status; likewise
  * @was_exclusive: for the line discipline: the tty was so before it came
  * @search: where the search is

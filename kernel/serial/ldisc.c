@@ -230,14 +230,12 @@ static int ldisc_ioctl(struct tty_struct *tty, unsigned int cmd, unsigned long a
 static __poll_t ldisc_poll(struct tty_struct *tty, struct file *file, poll_table *wait)
 {
 	struct rfid_bus *bus = tty->disc_data;
-	struct rfid_port_status status;
 
 	poll_wait(file, &tty->read_wait, wait);
 	if (READ_ONCE(bus->port->hung_up) || tty_hung_up_p(file) ||
 	    test_bit(TTY_OTHER_CLOSED, &tty->flags))
 		return EPOLLHUP;
-	rfid_bus_status(bus, &status);
-	return status.state == RFID_PORT_RUNNING ? EPOLLIN | EPOLLRDNORM : 0;
+	return READ_ONCE(bus->state) == RFID_PORT_RUNNING ? EPOLLIN | EPOLLRDNORM : 0;
 }
 
 static struct tty_ldisc_ops ldisc_ops = {
