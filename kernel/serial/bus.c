@@ -70,6 +70,7 @@ int rfid_bus_search(struct rfid_bus *bus, const struct rfid_port_config *config,
 
 	mutex_lock(&bus->config_lock);
 	stop_locked(bus);
+	rfid_port_forget_refusals(bus->port);
 	bus->config = *config;
 	bus->search = (struct rfid_search){};
 	set_state(bus, RFID_PORT_SEARCHING);

@@ -202,6 +202,15 @@ static int port_set_line(struct rfid_port *port, const struct rfid_line *line)
 	return 0;
 }
 
+/* For a port that nobody uses. The next claim sets the line again, and may be refused anew. */
+void rfid_port_forget_refusals(struct rfid_port *port)
+{
+	mutex_lock(&port->lock);
+	port->line_flags &= ~(RFID_LINE_PARITY_REFUSED | RFID_LINE_SPEED_REFUSED);
+	port->line.baud = 0;
+	mutex_unlock(&port->lock);
+}
+
 static void take_turn(struct rfid_port *port)
 {
 	mutex_lock(&port->queue_lock);

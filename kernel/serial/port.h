@@ -148,6 +148,7 @@ int rfid_port_claim(struct rfid_port *port, struct rfid_reader *listener,
 		    const struct rfid_line *line, bool output);
 void rfid_port_release(struct rfid_port *port);
 void rfid_port_forget(struct rfid_port *port, struct rfid_reader *listener);
+void rfid_port_forget_refusals(struct rfid_port *port);
 
 /* With the lock held */
 bool rfid_port_has_room(struct rfid_port *port, size_t len);

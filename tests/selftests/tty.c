@@ -154,6 +154,15 @@ TEST_F(tty, a_parity_that_the_port_drops_is_told)
 	ASSERT_EQ(0, call(self->station.tty, RFID_IOC_PORT_START, &config));
 	wait_until(!call(self->station.tty, RFID_IOC_PORT_STATUS, &status) && status.line_flags);
 	EXPECT_EQ(RFID_LINE_ODD_PARITY | RFID_LINE_PARITY_REFUSED, status.line_flags);
+
+	/* Each search tells of its own refusals. */
+	ASSERT_EQ(0, call(self->station.tty, RFID_IOC_PORT_START, &config));
+	wait_until(!call(self->station.tty, RFID_IOC_PORT_STATUS, &status) &&
+		   status.line_flags & RFID_LINE_PARITY_REFUSED);
+	strcpy(config.protocol, "megaset");
+	ASSERT_EQ(0, call(self->station.tty, RFID_IOC_PORT_START, &config));
+	ASSERT_EQ(0, call(self->station.tty, RFID_IOC_PORT_STATUS, &status));
+	EXPECT_EQ(0U, status.line_flags & RFID_LINE_PARITY_REFUSED);
 }
 
 TEST_HARNESS_MAIN
