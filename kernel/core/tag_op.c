@@ -324,6 +324,15 @@ static int find_tag(struct rfid_tag_op *op)
 	return open_after_poll(op);
 }
 
+static int run_action(struct rfid_tag_op *op, const struct rfid_action *action, void *arg)
+{
+	if (!action->run)
+		return 0;
+	if (out_of_reach(op))
+		return -EOPNOTSUPP;
+	return action->run(op, arg);
+}
+
 /* Sets @started once the action may have done something. */
 static int attempt(struct rfid_tag_op *op, const struct rfid_action *action, void *arg,
 		   bool *started)
@@ -336,8 +345,8 @@ static int attempt(struct rfid_tag_op *op, const struct rfid_action *action, voi
 		return -EOPNOTSUPP;
 	err = find_tag(op);
 	*started = !err;
-	if (!err && action->run)
-		err = action->run(op, arg);
+	if (!err)
+		err = run_action(op, action, arg);
 
 	error = reader->error;
 	close_tag(op);

@@ -143,6 +143,7 @@ class Tags(Feig):
             uid = self.place(chip)
             self.assertEqual(watch.expect("arrived", uid)["type"], chip[:9])
             self.fails("EOPNOTSUPP", "read 0 4")
+            self.fails("EOPNOTSUPP", "afi lock", *self.confirmed())
             self.line.remove()
             watch.expect("left", uid)
 
