@@ -212,6 +212,13 @@ int rfid_control_set(struct rfid_device *rd, u32 id, s64 value)
 	return err;
 }
 
+/* Has the user set this control since the last call? For one without a set(). With op_lock. */
+bool rfid_control_take_change(struct rfid_reader *reader, u32 id)
+{
+	return __test_and_clear_bit(id, to_rfid_device(reader)->controls.set_by_user);
+}
+EXPORT_SYMBOL_GPL(rfid_control_take_change);
+
 /* After a set-up: what the user has set, and the reader does not keep. */
 int rfid_controls_restore(struct rfid_device *rd)
 {

@@ -32,13 +32,6 @@ void rfid_get_info(struct rfid_device *rd, struct rfid_info *info)
 	mutex_unlock(&rd->supervisor.lock);
 }
 
-/* Has the user set this control since the last call? For one whose set() needs no reader. */
-bool rfid_control_take_change(struct rfid_reader *reader, u32 id)
-{
-	return __test_and_clear_bit(id, to_rfid_device(reader)->controls.set_by_user);
-}
-EXPORT_SYMBOL_GPL(rfid_control_take_change);
-
 static const char *link_error_text(int err)
 {
 	if (err == -ETIMEDOUT)
