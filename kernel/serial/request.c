@@ -21,16 +21,11 @@ static u64 latency_ns(struct rfid_reader *reader)
 	return (u64)READ_ONCE(reader->values[RFID_CTRL_LINE_LATENCY]) * NSEC_PER_MSEC;
 }
 
-static bool is_line_error(int err)
-{
-	return err == -ETIMEDOUT || err == -EBADMSG;
-}
-
 static void account(struct rfid_reader *reader, int err)
 {
 	struct rfid_station *station = to_station(reader);
 
-	if (!is_line_error(err)) {
+	if (!rfid_is_line_error(err)) {
 		station->timeouts = 0;
 		station->last_answer = ktime_get_ns();
 		rfid_report_answer(reader);
@@ -56,7 +51,7 @@ static int make_attempt(struct rfid_reader *reader, rfid_attempt_t attempt, void
 		reader->values[RFID_CTRL_LINE_RETRIES]++;
 	err = attempt(reader, arg);
 	account(reader, err);
-	if (is_line_error(err))
+	if (rfid_is_line_error(err))
 		rfid_port_discard_stale(port_of(reader));
 	return err;
 }
@@ -68,7 +63,7 @@ static bool should_retry(struct rfid_reader *reader, int err, unsigned int tries
 	u64 limit = RFID_GARBLED_NS + RFID_LINE_TRIES * latency_ns(reader);
 	u64 now = ktime_get_ns();
 
-	if (!is_line_error(err) || station->serial.probing || reader->link_error)
+	if (!rfid_is_line_error(err) || station->serial.probing || reader->link_error)
 		return false;
 	if (tries < RFID_LINE_TRIES && now - start <= limit)
 		return true;

@@ -287,6 +287,12 @@ static inline bool rfid_is_transient(int err)
 	return err == -EIO || err == -EBADMSG || err == -ETIMEDOUT;
 }
 
+/* No answer has come through, so nothing is known about what the reader thinks. */
+static inline bool rfid_is_line_error(int err)
+{
+	return err == -ETIMEDOUT || err == -EBADMSG;
+}
+
 static inline bool rfid_uid_is(const struct rfid_uid *uid, const u8 *bytes, size_t len)
 {
 	return uid->len == len && !memcmp(uid->bytes, bytes, len);

@@ -88,12 +88,14 @@ static int identify(struct rfid_reader *reader)
 			     RFID_CAP_FIELDS;
 
 	feig->new_outputs = type->new_outputs;
-	if (!type->relay)
+	if (type->relay) {
+		err = feig_send(reader, FEIG_GET_INPUT);
+		if (rfid_is_line_error(err))
+			return err;
+		reader->version = err ? FEIG_WITH_RELAY : FEIG_WITH_INPUTS;
+	} else {
 		reader->version = FEIG_PLAIN;
-	else if (feig_send(reader, FEIG_GET_INPUT))
-		reader->version = FEIG_WITH_RELAY;
-	else
-		reader->version = FEIG_WITH_INPUTS;
+	}
 	feig->identified = true;
 	return 0;
 }
@@ -139,7 +141,9 @@ static int leave_scan_mode(struct rfid_reader *reader)
 	}
 	if (!is_refusal(err))
 		return err;
-	feig_send(reader, FEIG_TAG, ISO15693_INVENTORY, 0);
+	err = feig_send(reader, FEIG_TAG, ISO15693_INVENTORY, 0);
+	if (rfid_is_line_error(err))
+		return err;
 	return feig->status == FEIG_SCAN_MODE ? -EOPNOTSUPP : 0;
 }
 
