@@ -236,7 +236,7 @@ static void end_pulses(struct rfid_device *rd)
 {
 	int tries = RFID_TRIES;
 
-	while (!READ_ONCE(rd->reader.dying) && rfid_outputs_end_pulses(rd) && --tries)
+	while (rfid_outputs_end_pulses(rd) && --tries)
 		;
 }
 

@@ -129,9 +129,16 @@ int rfid_outputs_flush(struct rfid_reader *reader)
 }
 EXPORT_SYMBOL_GPL(rfid_outputs_flush);
 
+/* A reader that is dying may have lost its line, and is left to rfid_outputs_stop(). */
 int rfid_outputs_end_pulses(struct rfid_device *rd)
 {
-	return lock_and_settle(rd, RFID_NEVER);
+	int err = 0;
+
+	mutex_lock(&rd->outputs.lock);
+	if (!READ_ONCE(rd->reader.dying))
+		err = settle(rd, RFID_NEVER);
+	outputs_unlock(rd);
+	return err;
 }
 
 /* A pulse that was stored would open the door at each power-up, so none may be under way. */
@@ -277,7 +284,7 @@ void rfid_outputs_stop(struct rfid_device *rd)
 	int tries = RFID_TRIES;
 
 	/* Whoever has the lock after this sees that the reader is dying, and sets no timer. */
-	while (rfid_outputs_end_pulses(rd) && rfid_reader_is_online(&rd->reader) && --tries)
+	while (lock_and_settle(rd, RFID_NEVER) && rfid_reader_is_online(&rd->reader) && --tries)
 		;
 	hrtimer_cancel(&rd->outputs.timer);
 	cancel_work_sync(&rd->outputs.work);
