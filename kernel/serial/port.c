@@ -327,7 +327,8 @@ struct rfid_port *rfid_port_create(const char *name, struct device *parent,
 
 	strscpy(port->name, name, sizeof(port->name));
 	port->parent = parent;
-	port->place = place_of(name, parent);
+	if (IS_ENABLED(CONFIG_RFID_OUTPUTS))
+		port->place = place_of(name, parent);
 	port->backend = backend;
 	port->backend_data = data;
 	kref_init(&port->kref);
