@@ -840,6 +840,10 @@ reaches any reader, and the replies of several collide. A damaged frame gets no 
 *absent-output*=ignored|refused
 	Whether a request for an output that the model lacks gets status 11.
 
+*output-layout*=mu02|other
+	Whether command 72 has the layout that the MU02's manual gives. With *other*,
+	it gets status 81.
+
 *out-s*=mode|level
 	Command 72 is assumed to name outputs by OUT-NR 21 (green), 22 (red), 41 (beeper) and
 	81 (relay). Bits 1-0 of OUT-S are a mode as in command 71, or bit 0 is the level.

@@ -186,6 +186,20 @@ class Outputs(Feig):
         self.start(model="mr101")
         self.fails("EOPNOTSUPP", "set relay=on")
 
+    def test_a_reader_that_refuses_the_command_still_reads_tags(self):
+        self.start(model="mr102", output_layout="other")
+        self.fails("EOPNOTSUPP", "set led1=off")
+        self.place()
+        self.round_trip()
+
+    def test_a_bad_line_during_set_up_does_not_hide_the_inputs(self):
+        sim = self.simulate(model="cpr")
+        for attempt in range(1, 6):
+            sim.ctl("before", attempt, "74 fault flip-out skip=5")
+        self.reader = self.attach(sim)
+        self.assertEqual(sim.pairs("fault")["flip-out"], "5")
+        self.assertEqual(self.control("input1"), "off")
+
     def test_a_press_between_two_polls(self):
         self.start(model="cpr")
         self.reader.ctl("set watch-inputs=on poll-interval=1000")

@@ -13,6 +13,9 @@ static int take_status(struct rfid_reader *reader, const struct feig_reply *repl
 {
 	u32 code;
 
+	/* The request had the right CRC, so this reader wants another layout. */
+	if (reply->status == FEIG_BAD_LENGTH)
+		return -EOPNOTSUPP;
 	return feig_decode_status(reply, &code);
 }
 

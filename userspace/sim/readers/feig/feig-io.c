@@ -85,6 +85,8 @@ static int do_list_outputs(struct feig *f)
 {
 	const uint8_t *end = f->args + f->n_args, *entry;
 
+	if (f->readings.other_list_layout)
+		return STATUS_LENGTH;
 	if (f->n_args < LIST_HEAD || f->n_args != LIST_HEAD + (size_t)f->args[1] * ENTRY_LEN)
 		return STATUS_LENGTH;
 	if (f->args[0] != LIST_FORM)
@@ -146,6 +148,7 @@ const struct setting feig_io_settings[] = {
 	{ "input3", INPUT(2) },
 	{ "absent-output", OWN(readings.refuses_absent_output), READING("ignored|refused") },
 	{ "out-s", OWN(readings.out_s_is_level), READING("mode|level") },
+	{ "output-layout", OWN(readings.other_list_layout), READING("mu02|other") },
 	{ "hold-ends", OWN(readings.ends_after_tick), READING("at-once|after-tick") },
 	{}
 };

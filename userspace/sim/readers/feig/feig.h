@@ -128,6 +128,7 @@ struct feig_readings {
 	bool reset_switches_on;
 	bool refuses_absent_output;
 	bool out_s_is_level;
+	bool other_list_layout;
 	bool ends_after_tick;
 	bool scans_binary;
 	bool no_persistence_reset;
