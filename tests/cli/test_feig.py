@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """FEIG readers: their models, configuration, tags and outputs."""
 
+import re
+
 from rig import each, wait_until
 from station import Station, pattern
 
@@ -108,6 +110,15 @@ class Tags(Feig):
         self.reader.ctl("write 0", pattern(128))
         self.assertEqual(self.line.peek(self.uid, 0, 128), pattern(128))
         self.assertEqual(self.count("B0:24"), 2)
+
+    def test_a_write_goes_on_at_the_block_that_was_lost(self):
+        self.start()
+        self.place()
+        self.line.ctl("clear")
+        self.line.ctl("fault write-lost skip=2")
+        self.round_trip(3, 100)
+        first_blocks = re.findall(rf"B0:24\(01{self.uid}(..)", self.line.ctl("since"))
+        self.assertEqual(first_blocks, ["00", "02"])
 
     def test_wide_blocks_in_the_tags_order(self):
         self.start(wide_order="tag")

@@ -79,7 +79,7 @@ static int chain_step(struct rfid_reader *reader, struct rfid_tag_op *op, struct
 	u32 size = op->tag.block_size, at = span->offset + span->done;
 	u32 first = at / size, skip = at % size;
 	u32 len = min(span->length - span->done, rounddown(FEIG_MAX_DATA, size) - skip);
-	u32 count = DIV_ROUND_UP(skip + len, size);
+	u32 count = DIV_ROUND_UP(skip + len, size), taken = 0;
 	u8 buf[FEIG_MAX_DATA], back[FEIG_MAX_DATA];
 	int err = rfid_interrupted(reader);
 
@@ -99,7 +99,11 @@ static int chain_step(struct rfid_reader *reader, struct rfid_tag_op *op, struct
 	err = read_blocks(reader, op, first, count, size, back);
 	if (err)
 		return err;
-	return memcmp(buf, back, count * size) ? -EIO : len;
+
+	/* The next step starts at the first block that has not been taken. */
+	while (taken < count * size && !memcmp(buf + taken, back + taken, size))
+		taken += size;
+	return taken ? min(len, taken - skip) : -EIO;
 }
 
 /*
