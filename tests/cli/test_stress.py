@@ -138,6 +138,10 @@ class Ldisc(Stress):
             symbols = self.guest.run(r"grep -i ' t .*\[rfid\]' /proc/kallsyms").stdout
             text = sorted(int(line.split()[0], 16) for line in symbols.splitlines())
             self.addCleanup(failslab, probability=0)
+            # Linux 6.12 miscounts a node's references if this function is refused memory.
+            spared = self.guest.run("grep -A1 ' software_node_notify$' /proc/kallsyms").stdout
+            start, end = (f"0x{line.split()[0]}" for line in spared.splitlines())
+            failslab(reject_start=start, reject_end=end)
             failslab(require_start=hex(text[0]), require_end=hex(text[-1]), stacktrace_depth=16,
                      ignore_gfp_wait="N", verbose=0, times=plenty, probability=3)
             self.collect(self.cycle(sims, CYCLES // 4))
