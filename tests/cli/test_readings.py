@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """A real reader may read its manual in another way than we do, and has to work all the same."""
 
+import errno
 import os
 import random
 
@@ -169,7 +170,9 @@ class Rf300(Readings):
             self.line.ctl("before", attempt, "SLG-STATUS fault drop-reply")
         self.guest.spawn(["rfidctl", "attach", self.line.tty, "--protocol", self.protocol])
         wait_until(lambda: "cannot be set up" in self.guest.dmesg(), "the set-up to fail")
-        self.assertIn('cannot be set up: -EBADMSG at "SLG-STATUS"', self.guest.dmesg())
+        # A kernel without CONFIG_SYMBOLIC_ERRNAME prints the number.
+        self.assertRegex(self.guest.dmesg(),
+                         f'cannot be set up: -(EBADMSG|{errno.EBADMSG}) at "SLG-STATUS"')
 
 
 class Megaset(Readings):
