@@ -193,7 +193,7 @@ int rfid_poll_once(struct rfid_device *rd)
 	link_error = READ_ONCE(reader->link_error);
 	if (link_error)
 		err = link_error;
-	else if (err != -ETIMEDOUT && err != -EBADMSG && err != -ENODEV)
+	else if (!rfid_is_line_error(err) && err != -ENODEV)
 		rfid_field_poll_done(&rd->field, start, err != -EAGAIN);
 
 	if (!err || err == -EAGAIN)

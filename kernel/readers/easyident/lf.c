@@ -355,7 +355,7 @@ static int lf_reset(struct rfid_reader *reader)
 	int tries, err;
 
 	err = easyident_command(reader, EASYIDENT_ONCE, "reset");
-	if (err && err != -ETIMEDOUT && err != -EBADMSG)
+	if (err && !rfid_is_line_error(err))
 		return err;
 
 	serial->probing = true;

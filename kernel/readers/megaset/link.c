@@ -233,7 +233,7 @@ static int repeat_off(struct rfid_reader *reader, const struct megaset_switch *r
 
 	for (tries = 1;; tries++) {
 		err = send_switch(reader, request, think_ms);
-		if ((err != -ETIMEDOUT && err != -EBADMSG) || tries == MEGASET_OFF_TRIES)
+		if (!rfid_is_line_error(err) || tries == MEGASET_OFF_TRIES)
 			return err;
 		if (tries == MEGASET_HASTY_OFF_TRIES)
 			think_ms = MEGASET_OFF_MS;
