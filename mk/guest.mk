@@ -55,8 +55,10 @@ $(O)/selftests/%: $(O)/obj/tests/selftests/%.o $(call objects,tests/selftests/li
 		$(LINKED_LIBRFID)
 	$(call show,LD) $(LINK_WITH_LIBRFID)
 
-$(O)/guest/%: $(O)/obj/tests/guest/%.o $(call objects,tests/guest/lib) $(LINKED_LIBRFID)
+$(O)/guest/%: $(O)/obj/tests/guest/%.o $(LINKED_LIBRFID)
 	$(call show,LD) $(LINK_WITH_LIBRFID)
+
+$(O)/guest/bench-baseline: $(call objects,tests/guest/baseline)
 
 $(O)/vm/agent: $(O)/obj/tests/vm/agent.o
 	$(call show,LD) $(LINK)
